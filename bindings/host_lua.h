@@ -1,0 +1,9 @@
+/* The module towerman.host, through which a trusted Lua state opens sandboxes and calls their doors. */
+#ifndef TOWERMAN_HOST_LUA_H
+#define TOWERMAN_HOST_LUA_H
+
+#include <lua.h>
+
+int twr_open_host_module(lua_State *L);
+
+#endif

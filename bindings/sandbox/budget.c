@@ -1,0 +1,152 @@
+/* The memory cap and the time budget.
+ *
+ * A count hook would halve Lua's speed, and would not see slow instructions. So a thread watches the clock,
+ * and sets a hook only when the time is up. That hook fails every later instruction, so pcall is no refuge.
+ */
+#include "sandbox.h"
+
+#include <lauxlib.h>
+#include <signal.h>
+#include <stdio.h>
+#include <time.h>
+
+enum {
+    TICK_MS = 100,
+    LARGER_THAN_ANY_STACK = 32 << 20
+};
+
+void *twr_budget_resize(void *context, void *block, size_t old_size, size_t new_size) {
+    twr_sandbox *sandbox = context;
+    if (new_size > old_size && (sandbox->bytes > sandbox->byte_limit ||
+                                new_size - old_size > sandbox->byte_limit - sandbox->bytes)) {
+        return NULL;
+    }
+    const twr_allocator *host = &sandbox->options.allocator;
+    void *resized = block || new_size ? host->resize(host->context, block, old_size, new_size) : NULL;
+    if (resized || new_size == 0) {
+        sandbox->bytes += new_size - old_size;
+    }
+    return resized;
+}
+
+void *twr_budget_lua_alloc(void *context, void *block, size_t old_size, size_t new_size) {
+    twr_sandbox *sandbox = context;
+    /* lua_sethook walks the call records, so none may be freed meanwhile. */
+    while (atomic_load(&sandbox->watchdog.hooking)) {
+    }
+    void *resized = twr_budget_resize(sandbox, block, block ? old_size : 0, new_size);
+    /* Lua calls no error handler when memory runs out. Its stack cannot be read while it is being moved. */
+    if (!resized && new_size && sandbox->busy && (!block || new_size > LARGER_THAN_ANY_STACK)) {
+        twr_budget_note_place(sandbox);
+    }
+    return resized;
+}
+
+void twr_budget_note_place(twr_sandbox *sandbox) {
+    lua_Debug frame;
+    /* Finding a frame takes time in step with its level, and a runaway recursion has very many. */
+    for (int level = 0; level < 1000 && lua_getstack(sandbox->L, level, &frame); level++) {
+        if (lua_getinfo(sandbox->L, "Sl", &frame) && frame.source[0] == '@') {
+            snprintf(sandbox->error.file, sizeof sandbox->error.file, "%s", frame.source + 1);
+            sandbox->error.line = frame.currentline;
+            return;
+        }
+    }
+}
+
+static bool has_expired(twr_watchdog *dog) {
+    return atomic_load(&dog->expired) == atomic_load(&dog->stretch);
+}
+
+static void stop_script(lua_State *L, lua_Debug *frame) {
+    (void)frame;
+    if (has_expired(&twr_sandbox_of(L)->watchdog)) {
+        lua_pushliteral(L, "out of time");
+        lua_error(L);
+    }
+    lua_sethook(L, NULL, 0, 0);
+}
+
+static void sleep_one_tick(twr_watchdog *dog) {
+    struct timespec until;
+    clock_gettime(CLOCK_MONOTONIC, &until);
+    until.tv_nsec += TICK_MS * 1000000L;
+    until.tv_sec += until.tv_nsec / 1000000000L;
+    until.tv_nsec %= 1000000000L;
+    while (!dog->stopping && pthread_cond_timedwait(&dog->wake, &dog->mutex, &until) == 0) {
+    }
+}
+
+/* Counts ticks rather than reading the time, so that a suspended process is not blamed for its sleep. */
+static void *watch(void *context) {
+    twr_sandbox *sandbox = context;
+    twr_watchdog *dog = &sandbox->watchdog;
+    unsigned last_seen = 0;
+    uint64_t spent_ms = 0;
+    pthread_mutex_lock(&dog->mutex);
+    for (sleep_one_tick(dog); !dog->stopping; sleep_one_tick(dog)) {
+        unsigned stretch = atomic_load(&dog->stretch);
+        spent_ms = stretch == last_seen ? spent_ms + TICK_MS : 0;
+        last_seen = stretch;
+        if (stretch % 2 == 1 && spent_ms >= sandbox->options.time_limit_ms) {
+            atomic_store(&dog->expired, stretch);
+            atomic_store(&dog->hooking, true);
+            lua_sethook(sandbox->L, stop_script, LUA_MASKCALL | LUA_MASKCOUNT, 1);
+            atomic_store(&dog->hooking, false);
+        }
+    }
+    pthread_mutex_unlock(&dog->mutex);
+    return NULL;
+}
+
+bool twr_budget_start(twr_sandbox *sandbox) {
+    twr_watchdog *dog = &sandbox->watchdog;
+    pthread_condattr_t monotonic;
+    pthread_condattr_init(&monotonic);
+    pthread_condattr_setclock(&monotonic, CLOCK_MONOTONIC);
+    pthread_cond_init(&dog->wake, &monotonic);
+    pthread_condattr_destroy(&monotonic);
+    pthread_mutex_init(&dog->mutex, NULL);
+
+    /* The host's signals are not for this thread. */
+    sigset_t all;
+    sigset_t before;
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &before);
+    dog->running = pthread_create(&dog->thread, NULL, watch, sandbox) == 0;
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    return dog->running;
+}
+
+void twr_budget_stop(twr_sandbox *sandbox) {
+    twr_watchdog *dog = &sandbox->watchdog;
+    if (!dog->running) {
+        return;
+    }
+    pthread_mutex_lock(&dog->mutex);
+    dog->stopping = true;
+    pthread_cond_signal(&dog->wake);
+    pthread_mutex_unlock(&dog->mutex);
+    pthread_join(dog->thread, NULL);
+    pthread_cond_destroy(&dog->wake);
+    pthread_mutex_destroy(&dog->mutex);
+    dog->running = false;
+}
+
+void twr_budget_enter(twr_sandbox *sandbox) {
+    sandbox->busy = true;
+    atomic_fetch_add(&sandbox->watchdog.stretch, 1);
+}
+
+bool twr_budget_leave(twr_sandbox *sandbox) {
+    bool expired = has_expired(&sandbox->watchdog);
+    atomic_fetch_add(&sandbox->watchdog.stretch, 1);
+    sandbox->busy = false;
+    return expired;
+}
+
+void twr_budget_renew(twr_sandbox *sandbox) {
+    if (!has_expired(&sandbox->watchdog)) {
+        atomic_fetch_add(&sandbox->watchdog.stretch, 2);
+    }
+}

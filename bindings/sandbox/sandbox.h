@@ -1,0 +1,90 @@
+/* One plant's world: a kernel and a Lua state with no way out, under a memory cap and a time budget. */
+#ifndef TOWERMAN_SANDBOX_H
+#define TOWERMAN_SANDBOX_H
+
+#include "kernel.h"
+
+#include <lua.h>
+#include <pthread.h>
+#include <stdatomic.h>
+#include <towerman.h>
+
+typedef struct twr_watchdog {
+    pthread_t thread;
+    pthread_mutex_t mutex;
+    pthread_cond_t wake;
+    bool running, stopping;
+    atomic_uint stretch; /* counts stretches of script work; odd during one */
+    atomic_uint expired; /* the stretch that ran out of time */
+    atomic_bool hooking; /* the watchdog is inside lua_sethook */
+} twr_watchdog;
+
+typedef struct twr_sandbox {
+    twr_options options;
+    lua_State *L;
+    twr_kernel *kernel;
+    twr_time wake_at; /* when the scripts next have something to do */
+    size_t bytes, byte_limit;
+    twr_watchdog watchdog;
+    bool busy;
+    twr_term *terms; /* scratch for wiring a circuit */
+    size_t term_room;
+    /* Receives text for a named channel: "print", or one that the program's tools listen to. */
+    void (*emit)(struct twr_sandbox *sandbox, const char *channel, const char *text, size_t length);
+    void *emit_context;
+    twr_error
+        error; /* while a call runs, file and line are where the user's script was last seen in trouble */
+} twr_sandbox;
+
+/* Pushes a door function's arguments and returns how many. It may raise Lua errors. */
+typedef int (*twr_pusher)(lua_State *L, void *context);
+
+/* `sandbox` must stay where it is until it is closed, which it needs even if this fails. */
+twr_status twr_sandbox_open(twr_sandbox *sandbox, const twr_options *options);
+void twr_sandbox_close(twr_sandbox *sandbox);
+/* The host's allocator, or the default one. */
+twr_allocator twr_sandbox_allocator(const twr_options *options);
+
+/* The one way into Lua: calls a function of the module towerman.door. On success its results are the whole of
+ * the stack until the next call. On failure sandbox->error says why, and the stack holds the uncut message.
+ */
+twr_status twr_sandbox_call(twr_sandbox *sandbox, const char *function, twr_pusher push, void *context);
+
+static inline twr_sandbox *twr_sandbox_of(lua_State *L) {
+    return *(twr_sandbox **)lua_getextraspace(L);
+}
+
+/* budget.c */
+void *twr_budget_resize(void *sandbox, void *block, size_t old_size, size_t new_size);
+void *twr_budget_lua_alloc(void *context, void *block, size_t old_size, size_t new_size);
+bool twr_budget_start(twr_sandbox *sandbox);
+void twr_budget_stop(twr_sandbox *sandbox);
+void twr_budget_enter(twr_sandbox *sandbox);
+/* Returns whether the time ran out. */
+bool twr_budget_leave(twr_sandbox *sandbox);
+/* Starts the time afresh, unless it has run out already. */
+void twr_budget_renew(twr_sandbox *sandbox);
+/* Records in sandbox->error the innermost line of the user's own Lua. It allocates nothing. */
+void twr_budget_note_place(twr_sandbox *sandbox);
+
+/* guards.c: closes the holes in Lua's own library through which a script could hang or vary between runs. */
+void twr_guards_install(lua_State *L);
+
+/* pattern_cost.c: whether Lua would finish this search in about a second. */
+typedef struct twr_search {
+    const char *subject_start, *subject, *subject_end; /* the search begins at `subject` */
+    const char *pattern, *pattern_end;
+    bool plain, anchorable, repeats;
+} twr_search;
+bool twr_search_is_affordable(const twr_search *search);
+
+/* The library's private modules towerman.kernel and towerman.native, and LPeg. */
+int twr_open_kernel_module(lua_State *L);
+int twr_open_native_module(lua_State *L);
+void twr_add_wiring_functions(lua_State *L);
+int luaopen_lpeg(lua_State *L);
+
+/* Raises the Lua error that a refused allocation raises. */
+int twr_raise_no_memory(lua_State *L);
+
+#endif
