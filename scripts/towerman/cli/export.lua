@@ -1,0 +1,32 @@
+-- towerman export
+local session = require "towerman.cli.session"
+
+---@type Command
+return {
+  summary = "Write out a plant's wiring.",
+  declare = function(command)
+    command:description "Write out a plant's whole wiring, the generated circuits included."
+    command:argument("plant", "A plant's file, folder or name."):argname "PLANT"
+    command:option("-f --format", "circuits: the circuit language.", "circuits"):choices { "circuits" }
+    command:option("-o --output", "Write to this file, not to standard output."):argname "FILE"
+  end,
+  run = function(arguments)
+    local parts = {}
+    local sandbox <close> = session.open(arguments, function(channel, text)
+      if channel == "export" then
+        parts[#parts + 1] = text
+      else
+        io.stderr:write(text)
+      end
+    end)
+    session.must(sandbox:call("tool", "export_" .. arguments.format, "write"))
+    if arguments.output then
+      local write, close = session.create(arguments.output)
+      write(table.concat(parts))
+      close()
+    else
+      io.stdout:write(table.concat(parts))
+    end
+    return session.GOOD
+  end,
+}

@@ -1,0 +1,94 @@
+-- towerman run
+local encoding = require "towerman.encoding"
+local session = require "towerman.cli.session"
+local system = require "towerman.system"
+
+local STDIN, STDOUT = 0, 1
+
+---@param line string
+---@return boolean
+local function is_quit(line)
+  return line:lower():match "^%s*(%a+)%s*$" == "quit"
+end
+
+--- Mistakes at the prompt are reported, and do not count against the exit status.
+---@param sandbox Sandbox
+---@return integer status
+local function converse(sandbox)
+  local history = os.getenv "HOME" and os.getenv "HOME" .. "/.towerman_history"
+  if history then
+    system.load_history(history)
+  end
+  print(session.must(sandbox:call("tool", "check", "counts")))
+  print "Type 'show' to see the plant, 'help' for the verbs, and 'quit' to leave."
+  while true do
+    local line = system.edit_line(session.must(sandbox:call "time") .. "> ")
+    if not line or is_quit(line) then
+      io.stdout:write(line and "" or "\n")
+      return session.GOOD
+    end
+    if history then
+      system.save_history(history)
+    end
+    local ok, failure = sandbox:call("command", line, "prompt")
+    if not ok then
+      session.report(failure)
+    end
+  end
+end
+
+--- Lines come as they are written, so that another program can converse. UTF-16 has to be read whole.
+---@return fun(): string?
+local function piped_lines()
+  local first = io.stdin:read "L"
+  if first and (first:find "^\xFF\xFE" or first:find "^\xFE\xFF" or first:find "%z") then
+    return encoding.decode(first .. io.stdin:read "a"):gmatch "([^\n]*)\n?"
+  end
+  return function()
+    local line = first or io.stdin:read "L"
+    first = nil
+    return line
+  end
+end
+
+--- A bad line is reported and the rest still run. The worst outcome is the exit status.
+---@param sandbox Sandbox
+---@param echo boolean
+---@return integer status
+local function follow_pipe(sandbox, echo)
+  local status, number = session.GOOD, 0
+  for line in piped_lines() do
+    number = number + 1
+    if is_quit(line) then
+      break
+    elseif echo then
+      local text = line:gsub("%s+$", "")
+      print((text == "" or text:find "^%s*#") and text or "> " .. text)
+    end
+    local ok, failure = sandbox:call("command", line, "stdin", number)
+    status = math.max(status, ok and session.GOOD or session.report(failure))
+    io.stdout:flush()
+  end
+  return status
+end
+
+---@type Command
+return {
+  summary = "Operate a plant, from a prompt or a pipe.",
+  declare = function(command)
+    command:description "Operate a plant with scenario lines, typed at a prompt or piped in. The line 'help' lists the verbs."
+    command:argument("plant", "A plant's file, folder or name."):argname "PLANT"
+    command:flag("--trace", "Print every change of an input, track or relay.")
+    command:flag("--echo", "Print each piped line before running it.")
+  end,
+  run = function(arguments)
+    local sandbox <close> = session.open(arguments)
+    if arguments.trace then
+      session.must(sandbox:call("tool", "recording", "trace"))
+    end
+    if system.is_terminal(STDIN) and system.is_terminal(STDOUT) then
+      return converse(sandbox)
+    end
+    return follow_pipe(sandbox, arguments.echo)
+  end,
+}

@@ -1,0 +1,116 @@
+-- towerman test
+local list = require "towerman.list"
+local path = require "towerman.path"
+local reports = require "towerman.cli.reports"
+local scenarios = require "towerman.cli.scenarios"
+local session = require "towerman.cli.session"
+local system = require "towerman.system"
+
+--- One scenario's waveform goes to the file named. Several are numbered, or go into the folder named.
+---@param given string
+---@param number integer
+---@param count integer
+---@return string
+local function vcd_file(given, number, count)
+  if system.kind(given) == "folder" then
+    return ("%s/%d.vcd"):format(given, number)
+  elseif count == 1 then
+    return given
+  end
+  return ("%s-%d.vcd"):format(path.ends_with(given, ".vcd") and given:sub(1, -5) or given, number)
+end
+
+---@param scenario Scenario
+---@param arguments table
+---@param vcd string?
+---@return Result
+local function run_one(scenario, arguments, vcd)
+  if scenario.failure then
+    return { scenario = scenario, failure = scenario.failure, output = "" }
+  end
+  local output, write_vcd, close_vcd = {}, nil, nil
+  local sandbox <close> = session.sandbox(arguments, function(channel, text)
+    if channel == "vcd" then
+      write_vcd(text)
+    else
+      output[#output + 1] = text
+    end
+  end)
+  local ok, failure = scenarios.load_plant(sandbox, scenario)
+  if ok and arguments.trace then
+    ok, failure = sandbox:call("tool", "recording", "trace")
+  end
+  if ok and vcd then
+    write_vcd, close_vcd = session.create(vcd)
+    ok, failure = sandbox:call("tool", "recording", "vcd")
+  end
+  if ok then
+    ok, failure = sandbox:call("run_scenario", scenario)
+  end
+  if close_vcd then
+    sandbox:call("tool", "recording", "end_vcd")
+    close_vcd()
+  end
+  return { scenario = scenario, failure = not ok and failure or nil, output = table.concat(output) }
+end
+
+---@param arguments table
+---@return Scenario[]
+local function choose(arguments)
+  local filters = arguments.filter
+  local chosen = list.filter(scenarios.collect(arguments), function(scenario)
+    return scenario.failure or not filters[1] or list.filter(filters, function(filter)
+      return scenario.title:lower():find(filter:lower(), 1, true)
+    end)[1]
+  end)
+  if not chosen[1] then
+    session.reject("no scenario has '%s' in its title", table.concat(filters, "' or '"))
+  end
+  return chosen
+end
+
+---@param arguments table
+---@return integer status
+local function run(arguments)
+  local chosen = choose(arguments)
+  local write_junit, close_junit
+  if arguments.junit then
+    write_junit, close_junit = session.create(arguments.junit)
+  end
+  local reporter = arguments.tap and reports.tap() or reports.plain(arguments.quiet)
+  local results, failed, status = {}, 0, session.GOOD
+  reporter.begin(#chosen)
+  for number, scenario in ipairs(chosen) do
+    local result = run_one(scenario, arguments, arguments.vcd and vcd_file(arguments.vcd, number, #chosen))
+    results[number] = result
+    if result.failure then
+      failed, status = failed + 1, math.max(status, session.exit_status(result.failure))
+    end
+    reporter.result(result, number)
+    io.stdout:flush()
+  end
+  if write_junit then
+    write_junit(reports.junit(results))
+    close_junit()
+  end
+  reporter.finish(("%d passed, %d failed"):format(#results - failed, failed))
+  return status
+end
+
+---@type Command
+return {
+  summary = "Run scenarios.",
+  declare = function(command)
+    command:description "Run scenarios, each on a fresh plant. The last line counts those that passed and failed."
+    command:argument("paths", "Scenario files (*.scn, *.scn.lua), folders to search, or bundled plants' names.")
+      :argname "PATH":args "+"
+    command:option("-k --filter", "Run only scenarios with this text in their title, in any case. May be repeated.")
+      :argname "TEXT":count "*"
+    command:flag("-q --quiet", "Print only what fails.")
+    command:flag("--tap", "Print TAP version 13.")
+    command:option("--junit", "Also write JUnit XML to this file."):argname "FILE"
+    command:option("--vcd", "Write a waveform. With several scenarios the files are numbered in turn."):argname "FILE"
+    command:flag("--trace", "Print each line, and every change that follows it.")
+  end,
+  run = run,
+}

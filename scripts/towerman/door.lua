@@ -1,0 +1,178 @@
+-- Everything that a host can ask of a sandbox. Arguments and results are plain data.
+local environment = require "towerman.environment"
+local kernel = require "towerman.kernel"
+local list = require "towerman.list"
+local loading = require "towerman.loading"
+local native = require "towerman.native"
+local path = require "towerman.path"
+local plants = require "towerman.plant"
+local problem = require "towerman.problem"
+local source = require "towerman.source"
+local units = require "towerman.units"
+
+local door = {}
+
+local commands_run = 0
+
+---@param name string
+---@param how? {named_at: Place?}
+function door.load(name, how)
+  local plant = loading.wire(name, how and how.named_at)
+  plant:start()
+  plant:raise_failure()
+end
+
+---@param text string
+---@param file? string what to call the place that the line came from
+---@param line? integer
+function door.command(text, file, line)
+  commands_run = commands_run + 1
+  text = require("towerman.encoding").decode(text):gsub("\n$", "")
+  plants.current:compile(source.origin(text, { file = file or "command", line = line or commands_run, text = text }, true))()
+end
+
+--- Follows a call that the host made straight to the kernel.
+---@param status integer
+function door.follow_up(status)
+  plants.current:check_status(status)
+  plants.current:follow_changes()
+  plants.current:raise_failure()
+end
+
+---@param time integer
+function door.advance_to(time)
+  plants.current:advance_to(time)
+  plants.current:raise_failure()
+end
+
+---@return string time
+function door.time()
+  return units.format_time(kernel.now())
+end
+
+---@param file string
+---@return Suite
+local function run_suite(file)
+  local suite = source.read(file) and environment.run(file)
+  if getmetatable(suite) ~= require("towerman.scenario.suite").Suite then
+    problem.raise({ file = file }, 'this file must return the suite that require("towerman").scenarios gave it')
+  end
+  return suite
+end
+
+---@param file string
+---@return Scenario[]
+function door.read_scenarios(file)
+  loading.file = file
+  local text, reason = source.read(file)
+  local scenarios = {}
+  if not text then
+    problem.raise({ file = file }, "cannot be read: %s", reason)
+  elseif path.ends_with(file, ".scn.lua") then
+    local suite = run_suite(file)
+    for index, entry in ipairs(suite.scenarios) do
+      suite.place.text = source.line(suite.place.file, suite.place.line)
+      scenarios[index] = { title = entry.title, file = file, line = entry.place.line, index = index }
+      scenarios[index].plant, scenarios[index].plant_place = suite.plant, suite.place
+    end
+  elseif path.ends_with(file, ".lua") or path.ends_with(file, ".trk") then
+    problem.raise({ file = file }, "this is not a scenario file (*.scn or *.scn.lua); for a plant, try 'towerman check'")
+  else
+    scenarios = require("towerman.grammar.scenario").scenarios(file, text)
+  end
+  if not scenarios[1] then
+    problem.raise({ file = file, line = 1 }, "this file has no scenario")
+  end
+  return scenarios
+end
+
+--- Every line is checked before the first one runs. Each line has the whole time limit; a Lua scenario, which
+--- could loop, has it once.
+---@param scenario Scenario
+function door.run_scenario(scenario)
+  local plant = plants.current
+  local function announce(text)
+    if plant.tracing then
+      native.emit("trace", ("> %s\n"):format(text:match "%S.*" or ""))
+    end
+  end
+  if scenario.index then
+    run_suite(scenario.file).scenarios[scenario.index].body(function(format, ...)
+      local text = select("#", ...) > 0 and format:format(...) or format
+      announce(text)
+      plant:command(text)
+    end, plant)
+    plant:raise_failure()
+    return
+  end
+  local commands = list.map(scenario.steps, function(step)
+    native.renew_time()
+    return plant:compile(source.origin(step.text, { file = step.file, line = step.line, text = step.text }, true))
+  end)
+  for index, command in ipairs(commands) do
+    native.renew_time()
+    announce(scenario.steps[index].text)
+    command()
+  end
+end
+
+--- Calls a function of one of the library's tools on the plant.
+---@param tool string a module under towerman.tools
+---@param name string
+---@return any ...
+function door.tool(tool, name, ...)
+  return require("towerman.tools." .. tool)[name](plants.current, ...)
+end
+
+---@param value any what was raised
+---@param status integer how C saw it
+---@param place Place? the user's line that was running
+---@return Problem
+local function as_problem(value, status, place)
+  if status == problem.TIMEOUT then
+    return problem.new(status, nil, "stopped after %s: an endless loop? (see --time-limit)",
+      units.format_duration(native.time_limit_ms))
+  elseif status == problem.MEMORY then
+    return problem.new(status, nil, "out of memory: the limit is %d MB (see --memory-limit)", native.memory_limit >> 20)
+  elseif problem.is(value) then
+    return value
+  end
+  local message = type(value) == "string" and value or "the script raised " .. tostring(value)
+  local file, line, cause = message:match "^([^\n]-):(%d+): (.*)"
+  -- Lua shortens a long path from the left.
+  local tail = file and file:gsub("^%.%.%.", "")
+  if place and tail and place.file:sub(-#tail) == tail then
+    place.line, message = math.tointeger(tonumber(line)) or place.line, cause
+  end
+  return problem.new(problem.SCRIPT, nil, "%s", message)
+end
+
+--- Called after any error, to halt the plant if it must and to write the message.
+---@param value any
+---@param status integer
+---@param file string of the user's line that was running, or ""
+---@param line integer
+---@return integer status, string message, string? file, integer? line, integer? column
+function door.recover(value, status, file, line)
+  local plant = plants.current or {}
+  local running = file ~= "" and { file = file, line = line > 0 and line or nil } or nil
+  local found, step = as_problem(value, status, running), plant.step
+  plant.step = nil
+  local cut_short = plants.current and plant:recover()
+  if cut_short and found.status == problem.INVALID then
+    found.status = problem.SCRIPT
+  end
+  if found.status > problem.INVALID then
+    kernel.halt()
+  end
+  local place = found.place or (found.status == problem.FAILED and step) or running or step or found.fallback_place
+  place = place or (found.status > problem.INVALID and found.status ~= problem.HALTED and { file = loading.file }) or nil
+  local notes = found.notes or {}
+  if step and (place.file ~= step.file or place.line ~= step.line) then
+    notes[#notes + 1] = "while running " .. problem.where(step)
+  end
+  local message, column = problem.format(place, found.message, notes)
+  return found.status, message, place and place.file, place and place.line, column
+end
+
+return door

@@ -1,0 +1,33 @@
+-- What `require "towerman"` gives a plant's script. All of it is public; see docs/lua.md.
+local circuit = require "towerman.circuit"
+local native = require "towerman.native"
+local options = require "towerman.options"
+local problem = require "towerman.problem"
+local units = require "towerman.units"
+
+local towerman = {
+  version = native.version,
+  plant = require("towerman.plant").new,
+  scenarios = require("towerman.scenario.suite").new,
+  contact = circuit.contact,
+  all = circuit.all,
+  any = circuit.any,
+  duration = units.duration,
+  length = units.length,
+  speed = units.speed,
+  options = options.merge,
+}
+
+--- Stops with an error about the user's input.
+---@param format string
+function towerman.reject(format, ...)
+  problem.raise(nil, format, ...)
+end
+
+--- Fails the running scenario.
+---@param format string
+function towerman.fail(format, ...)
+  error(problem.failure(nil, format, ...))
+end
+
+return towerman

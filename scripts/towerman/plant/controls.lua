@@ -1,0 +1,139 @@
+-- What an operator can work: levers, keys, stands, knobs and buttons. Each does nothing but work inputs.
+local list = require "towerman.list"
+local options = require "towerman.options"
+local problem = require "towerman.problem"
+
+---@class Control
+---@field kind string
+---@field name string
+---@field actions string[] what can be done to it, in order
+---@field act fun(action: string): string? does one of them, or says why it cannot be done
+---@field position? fun(): string where it stands, for a control that stays put
+
+---@class Plant
+local Plant = {}
+
+-- As they lie on a machine, from left to right.
+local POSITIONS = { "left", "normal", "center", "reverse", "right" }
+
+--- A control with positions, each of which closes some of its inputs and opens the rest. It passes through the
+--- positions between, as a real lever does.
+---@param kind string
+---@param name string
+---@param positions table<string, string[]> the inputs that each position closes
+---@param given {order: string[], locked: Circuit?}
+---@return Control
+function Plant:control(kind, name, positions, given)
+  local order, inputs, index_of = given.order, {}, {}
+  for index, position in ipairs(order) do
+    list.extend(inputs, positions[position])
+    index_of[position] = index
+  end
+  inputs = list.unique(inputs)
+
+  local control = { kind = kind, name = name, actions = order }
+  function control.position()
+    for _, position in ipairs(order) do
+      local closed, agrees = list.set(positions[position]), true
+      for _, input in ipairs(inputs) do
+        agrees = agrees and self:get(input) == (closed[input] or false)
+      end
+      if agrees then
+        return position
+      end
+    end
+  end
+
+  function control.act(wanted)
+    local to = index_of[wanted]
+    local from = index_of[control.position() or wanted]
+    if from ~= to and given.locked and self:get(given.locked) then
+      return "it is locked"
+    end
+    local step = to < from and -1 or 1
+    for index = from == to and to or from + step, to, step do
+      local closed = list.set(positions[order[index]])
+      self:together(function()
+        for _, input in ipairs(inputs) do
+          self:set(input, closed[input] or false)
+        end
+      end)
+    end
+  end
+  return self:register(kind, control)
+end
+
+--- A lever, whose positions close inputs: { reverse = "1R" } or { left = "2L", right = "2R" }. It starts normal
+--- or on center. Inputs that the script does not define are defined here.
+---@param name string
+---@param contacts table<string, string>
+---@return Control
+function Plant:lever(name, contacts)
+  local owner = "lever " .. tostring(name)
+  local chosen = options.merge(contacts, { left = false, normal = false, center = false, reverse = false, right = false }, owner)
+  local swings, throws = chosen.left or chosen.right or chosen.center, chosen.normal or chosen.reverse
+  if swings and throws or not (swings or throws) then
+    problem.raise(nil, "%s needs inputs for normal and reverse, or else for left, center and right", owner)
+  end
+  local rest, positions, place = swings and "center" or "normal", {}, require("towerman.source").caller(1)
+  local order = list.filter(POSITIONS, function(position)
+    positions[position] = { chosen[position] or nil }
+    return chosen[position] or position == rest or position == "reverse" and throws
+  end)
+  self:finally(function()
+    for _, position in ipairs(order) do
+      local input = chosen[position]
+      if input and not self:has(input) then
+        local settings = { layer = "selection", initially = position == rest and "up" }
+        self:define("input", input, nil, settings, self:pack(place))
+      end
+    end
+  end)
+  return self:control("lever", tostring(name), positions, { order = order })
+end
+
+--- Works a control. A refusal, as by a locked lever, is no error: its reason comes back.
+---@param kind string
+---@param name string
+---@param action string
+---@return string? refusal
+function Plant:operate(kind, name, action)
+  local control = self:object(kind, name)
+  if not list.set(control.actions)[action] then
+    problem.raise(nil, "%s %s has no '%s'; it has %s", kind, control.name, action, list.phrase(control.actions, "and"))
+  end
+  return control.act(action)
+end
+
+---@param plant Plant
+local function prepare(plant)
+  ---@param control Control
+  ---@param action string
+  local function work(control, action)
+    local refusal = plant:operate(control.kind, control.name, action)
+    if refusal then
+      plant:say(("%s %s does not move: %s"):format(control.kind, control.name, refusal))
+    end
+  end
+  ---@param action string
+  ---@return fun(control: Control)
+  local function does(action)
+    return function(control)
+      work(control, action)
+    end
+  end
+  plant:verb("push <knob>", does "push", "push an entrance knob")
+  plant:verb("turn <knob>", does "turn", "turn an entrance knob, for a signal that stays clear")
+  plant:verb("restore <knob>", does "restore", "turn an entrance knob back")
+  plant:verb("pull <knob>", does "pull", "pull an entrance knob, to cancel")
+  plant:verb("exit <exit>", does "push", "push an exit button")
+  plant:verb("key <key> normal|reverse|center", work, "move a switch's test key")
+  plant:verb("throw <stand> normal|reverse", work, "throw a hand or spring switch")
+  plant:verb("lever <lever> normal|reverse|left|center|right", work, "move a lever")
+  plant:condition("lever <lever> normal|reverse|left|center|right", function(lever, wanted)
+    local position = lever.position and lever.position() or "between positions"
+    return position == wanted, ("lever %s is %s"):format(lever.name, position)
+  end, "where a lever stands")
+end
+
+return { methods = Plant, prepare = prepare }

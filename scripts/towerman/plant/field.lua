@@ -1,0 +1,238 @@
+-- Field devices, as circuits: signals, power switch machines, and hand and spring switches.
+local circuit = require "towerman.circuit"
+local kernel = require "towerman.kernel"
+local list = require "towerman.list"
+local options = require "towerman.options"
+local problem = require "towerman.problem"
+local units = require "towerman.units"
+
+local all, any, R = circuit.all, circuit.any, circuit.contact
+
+---@class Aspect
+---@field name string
+---@field when CircuitNode what calls for it
+---@field shown CircuitNode closed while it is displayed
+---@field lamp? string the relay that stands for its lamp
+---@field speed? number the most that it allows, in feet a second
+---@field restricting? boolean promises a route, but not that the track is clear
+---@field stop_first? boolean a train stops before passing it
+
+---@class Signal
+---@field name string
+---@field aspects Aspect[] the proceed aspects, best first
+---@field stop Aspect
+---@field proceed CircuitNode
+---@field notes (fun(): string[])[] add to `why`
+
+--- How one switch's points really lie, whatever is detected.
+---@class Points
+---@field name string
+---@field normal CircuitNode
+---@field reverse CircuitNode
+---@field spring? boolean
+
+---@class Switch
+---@field name string
+---@field normal CircuitNode detected normal
+---@field reverse CircuitNode
+---@field locked CircuitNode
+---@field points Points[] the ends that move together
+---@field power boolean
+---@field alias? boolean this is one end's name for its lever's switch
+
+---@class Plant
+local Plant = {}
+
+local FIELD = { layer = "field" }
+local FIELD_OUTPUT = { layer = "field", output = true }
+local OVERLOAD_STROKES = 3
+
+---@param plant Plant
+local function prepare(plant)
+  for _, name in ipairs { "stop", "proceed", "dark", "red", "yellow", "green", "flashing-yellow", "flashing-red" } do
+    plant:register("aspect", { name = name })
+  end
+end
+
+---@param plant Plant
+---@param signal string
+---@param entry table { name, circuit, ... }
+---@param better Circuit[] what calls for the better aspects
+---@param lamps boolean
+---@return Aspect
+local function add_aspect(plant, signal, entry, better, lamps)
+  if type(entry) ~= "table" or type(entry[1]) ~= "string" or not entry[1]:find "^[%w-]+$" then
+    problem.raise(nil, 'signal %s: write each aspect as { "green", circuit }, best first', signal)
+  end
+  local given = options.merge(entry, { false, false, speed = false, restricting = false, stop_first = false }, signal)
+  local aspect = { name = entry[1]:lower(), when = plant:reads(entry[2]), speed = given.speed and units.speed(given.speed) }
+  aspect.restricting, aspect.stop_first = given.restricting or given.stop_first, given.stop_first
+  aspect.shown = aspect.when * ~any(better)
+  if lamps then
+    aspect.lamp = signal .. "." .. aspect.name:gsub("-", "_")
+    aspect.shown = plant:relay(aspect.lamp, aspect.shown, FIELD_OUTPUT)
+  end
+  if not plant:find("aspect", aspect.name) then
+    plant:register("aspect", { name = aspect.name })
+  end
+  better[#better + 1] = aspect.when
+  return aspect
+end
+
+--- A signal shows the first aspect whose circuit is closed, and otherwise its stop aspect.
+---@param name string
+---@param aspects table[] each { name, circuit }, best first
+---@param given? {stop: string, lamps: boolean}
+---@return Signal
+function Plant:signal(name, aspects, given)
+  if type(name) ~= "string" or type(aspects) ~= "table" or (next(aspects) and not aspects[1]) then
+    problem.raise(nil, 'write plant:signal("2R", { { "green", circuit }, { "yellow", circuit } }), best aspect first')
+  end
+  local chosen = options.merge(given, { stop = "red", lamps = true }, "signal " .. name)
+  local signal, better = self:register("signal", { name = name, notes = {} }), {}
+  signal.aspects = list.map(aspects, function(entry)
+    return add_aspect(self, name, entry, better, chosen.lamps)
+  end)
+  signal.stop = add_aspect(self, name, { chosen.stop, true }, better, chosen.lamps)
+  signal.proceed = any(list.map(signal.aspects, function(aspect)
+    return aspect.shown
+  end))
+  if chosen.lamps then
+    signal.proceed = self:relay(name .. ".proceed", signal.proceed, FIELD_OUTPUT)
+  end
+  return signal
+end
+
+--- What a signal shows: one of its proceed aspects, or nil for stop.
+---@param signal Signal
+---@return Aspect?
+function Plant:proceed_aspect(signal)
+  if kernel.halted() then
+    return nil
+  end
+  -- With a lamp falsely lit beside another, the more restrictive one counts.
+  for index = #signal.aspects, 1, -1 do
+    if self:get(signal.aspects[index].shown) then
+      return signal.aspects[index]
+    end
+  end
+end
+
+--- The name of the aspect that a signal shows; "dark" if its lamp is out.
+---@param name string
+---@return string
+function Plant:aspect(name)
+  local signal = self:object("signal", name)
+  local aspect = self:proceed_aspect(signal)
+  return aspect and aspect.name or (kernel.halted() or self:get(signal.stop.shown)) and signal.stop.name or "dark"
+end
+
+--- Makes a switch known under its lever's name, and under each end's.
+---@param switch Switch
+---@return Switch
+function Plant:add_switch(switch)
+  self:register("switch", switch)
+  for _, points in ipairs(switch.points) do
+    self:register("points", points)
+    if points.name:lower() ~= switch.name:lower() then
+      self:register("switch", setmetatable({ name = points.name, alias = true }, { __index = switch }))
+    end
+  end
+  return switch
+end
+
+---@param name string
+---@return "normal"|"reverse"|"moving" position as detected
+function Plant:position(name)
+  local switch = self:object("switch", name)
+  return self:get(switch.normal) and "normal" or self:get(switch.reverse) and "reverse" or "moving"
+end
+
+--- The points leave one side as soon as they are driven to the other, and get there after the stroke.
+---@param plant Plant
+---@param name string
+---@param to_normal CircuitNode
+---@param to_reverse CircuitNode
+---@param stroke integer
+---@return Points
+local function add_points(plant, name, to_normal, to_reverse, stroke)
+  local normal, reverse = R(name .. ".normal"), R(name .. ".reverse")
+  plant:relay(normal[1], (normal + to_normal * ~reverse) * ~to_reverse, { layer = "field", pick = stroke, initially = "up" })
+  plant:relay(reverse[1], (reverse + to_reverse * ~normal) * ~to_normal, { layer = "field", pick = stroke })
+  return { name = name, normal = normal, reverse = reverse }
+end
+
+---@param plant Plant
+---@param name string
+---@return string[] the pieces that this lever works
+local function ends_of(plant, name)
+  local lever = plant.track_plan:find("lever", name)
+  return lever and list.names(lever.pieces) or { name }
+end
+
+---@param points Points[]
+---@param position Position
+---@return CircuitNode
+local function all_lie(points, position)
+  return all(list.map(points, function(one)
+    return one[position]
+  end))
+end
+
+--- A power switch machine, for every end on the lever. It gives NAME.."NWP" and NAME.."RWP", the detection.
+---@param name string
+---@param given {normal: Circuit, reverse: Circuit, locked: Circuit?, throw_time: string?}
+---@return Switch
+function Plant:switch_machine(name, given)
+  local owner = "switch machine " .. tostring(name)
+  local chosen = options.merge(given, { normal = false, reverse = false, locked = false, throw_time = "4s" }, owner)
+  if not chosen.normal or not chosen.reverse then
+    problem.raise(nil, "%s needs the circuits that call it: { normal = ..., reverse = ... }", owner)
+  end
+  local NWZ, RWZ, stroke = self:reads(chosen.normal), self:reads(chosen.reverse), units.duration(chosen.throw_time)
+  local NW, RW = R(name .. ".NW"), R(name .. ".RW")
+  local points = list.map(ends_of(self, name), function(end_name)
+    return add_points(self, end_name, NW, RW, stroke)
+  end)
+  local normal, reverse = all_lie(points, "normal"), all_lie(points, "reverse")
+  -- An overload relay cuts off a motor that cannot finish its stroke, until the call is taken away.
+  local overload = { layer = "field", pick = stroke * OVERLOAD_STROKES }
+  self:relay(NW[1], NWZ * ~RWZ * ~normal * ~self:relay(name .. ".NOR", NWZ * ~normal, overload), FIELD)
+  self:relay(RW[1], RWZ * ~NWZ * ~reverse * ~self:relay(name .. ".ROR", RWZ * ~reverse, overload), FIELD)
+  return self:add_switch {
+    name = name,
+    power = true,
+    points = points,
+    normal = self:relay(name .. "NWP", normal, { layer = "field", output = true, initially = "up" }),
+    reverse = self:relay(name .. "RWP", reverse, FIELD_OUTPUT),
+    locked = self:reads(chosen.locked),
+  }
+end
+
+--- A switch worked from its stand. Trains may trail through a spring switch, which pushes the points over until
+--- they have passed. It is detected only while its points and its stand agree.
+---@param name string
+---@param given? {spring: boolean?, locked: Circuit?}
+---@return Switch
+function Plant:hand_switch(name, given)
+  local chosen = options.merge(given, { spring = false, locked = false }, "hand switch " .. tostring(name))
+  local stand = self:input(name .. ".stand", FIELD)
+  local points = list.map(ends_of(self, name), function(end_name)
+    local sprung = chosen.spring and self:input(end_name .. ".sprung", FIELD) or R(false)
+    local one = add_points(self, end_name, ~stand * ~sprung + stand * sprung, stand * ~sprung + ~stand * sprung, 0)
+    one.spring = chosen.spring
+    return one
+  end)
+  local locked = self:reads(chosen.locked)
+  self:control("stand", name, { normal = {}, reverse = { stand[1] } }, { order = { "normal", "reverse" }, locked = locked })
+  return self:add_switch {
+    name = name,
+    power = false,
+    points = points,
+    normal = self:relay(name .. "NWP", all_lie(points, "normal") * ~stand, { layer = "field", output = true, initially = "up" }),
+    reverse = self:relay(name .. "RWP", all_lie(points, "reverse") * stand, FIELD_OUTPUT),
+    locked = locked,
+  }
+end
+
+return { methods = Plant, prepare = prepare }

@@ -1,0 +1,399 @@
+-- Defining inputs, tracks, relays and rules. The kernel keeps the circuits; this keeps where each came from.
+local circuit = require "towerman.circuit"
+local grammar = require "towerman.grammar.circuits"
+local kernel = require "towerman.kernel"
+local list = require "towerman.list"
+local native = require "towerman.native"
+local options = require "towerman.options"
+local problem = require "towerman.problem"
+local source = require "towerman.source"
+local suggest = require "towerman.suggest"
+local units = require "towerman.units"
+
+---@class Rule
+---@field title string
+---@field id integer of the relay that is up while the rule is broken
+---@field place Place
+
+---@class Plant
+---@field rules Rule[]
+---@field layers table<integer, string> by id
+---@field outputs table<integer, true> ids that are read from outside the circuits
+---@field places table<integer, integer> by id, packed to keep huge plants small
+---@field files table<string|integer, integer|string> numbers to names, and back
+---@field current_layer string
+---@field amendments {name: string, change: function, place: Place, added: Circuit?}[]
+---@field used_names {tree: Circuit, place: Place}[] circuits outside the kernel, to be checked with the rest
+local Plant = {}
+
+local LAYERS = list.set { "selection", "vital", "field" }
+local LONGEST_DELAY = 0xFFFFFFFF
+local NO_SETTINGS = {}
+local SETTINGS = { pick = false, drop = false, initially = false, late = false, output = false, layer = false }
+
+---@param plant Plant
+local function prepare(plant)
+  plant.rules, plant.layers, plant.outputs, plant.places, plant.files = {}, {}, {}, {}, {}
+  plant.current_layer, plant.amendments, plant.used_names = "vital", {}, {}
+end
+
+---@param plant Plant
+---@param file string
+---@param line integer?
+---@param column integer?
+---@return integer
+local function pack_place(plant, file, line, column)
+  local files = plant.files
+  if not files[file] then
+    files[#files + 1], files[file] = file, #files + 1
+  end
+  return files[file] << 48 | (line or 0) << 20 | (column and column < 1 << 20 and column or 0)
+end
+
+---@param plant Plant
+---@param packed integer
+---@return Place
+local function unpack_place(plant, packed)
+  local line, column = packed >> 20 & (1 << 28) - 1, packed & (1 << 20) - 1
+  return { file = plant.files[packed >> 48], line = line > 0 and line or nil, column = column > 0 and column or nil }
+end
+
+--- The file and line that made it.
+---@param id integer
+---@return Place
+function Plant:place_of(id)
+  return unpack_place(self, self.places[id])
+end
+
+--- Whether the user wrote it, and not the library.
+---@param id integer
+---@return boolean
+function Plant:is_users(id)
+  return source.line_start(self.files[self.places[id] >> 48], 1) ~= nil
+end
+
+---@param id integer
+---@return Circuit? circuit nil for an input or a track
+function Plant.circuit_of(_, id)
+  return kernel.circuit(id, circuit.Back, circuit.Series, circuit.Parallel)
+end
+
+---@param plant Plant
+---@param where integer
+---@param format string
+local function raise_at(plant, where, format, ...)
+  local place = unpack_place(plant, where)
+  problem.raise(source.line_start(place.file, 1) and place or nil, format, ...)
+end
+
+---@param kind "input"|"track"|"relay"
+---@param name string
+---@param tree Circuit?
+---@param settings table with durations in milliseconds
+---@param where integer a packed place
+---@return integer id
+function Plant:define(kind, name, tree, settings, where)
+  local pick, drop, initially = settings.pick or 0, settings.drop or 0, settings.initially
+  if pick > LONGEST_DELAY or drop > LONGEST_DELAY then
+    raise_at(self, where, "%s: a delay can be at most %dh", name, LONGEST_DELAY // 3600000)
+  end
+  local up = initially == "up" or kind == "track" and initially ~= "down"
+  local id, earlier = kernel.define(name, kind, pick, drop, up, settings.late)
+  if not id then
+    raise_at(self, where, "%s is defined twice: first at %s", name, problem.where(self:place_of(earlier)))
+  end
+  self.places[id], self.layers[id] = where, settings.layer or self.current_layer
+  if kind == "relay" then
+    kernel.wire(id, tree)
+  end
+  return id
+end
+
+---@param place Place
+---@return integer
+function Plant:pack(place)
+  return pack_place(self, place.file, place.line, place.column)
+end
+
+---@param name any
+---@return string
+local function check_layer(name)
+  return LAYERS[name] and name or problem.raise(nil, "a layer is selection, vital or field, not %s", tostring(name))
+end
+
+---@param given table?
+---@param name string
+---@return table
+local function read_settings(given, name)
+  if given == nil then
+    return NO_SETTINGS
+  end
+  local settings = options.merge(given, SETTINGS, name)
+  settings.pick = settings.pick and units.duration(settings.pick)
+  settings.drop = settings.drop and units.duration(settings.drop)
+  settings.layer = settings.layer and check_layer(settings.layer)
+  if settings.initially and settings.initially ~= "up" and settings.initially ~= "down" then
+    problem.raise(nil, '%s: initially is "up" or "down"', name)
+  end
+  return settings
+end
+
+---@param plant Plant
+---@param kind "input"|"track"|"relay"
+---@param name any
+---@param tree Circuit?
+---@param given table?
+---@return CircuitNode
+local function define_from_lua(plant, kind, name, tree, given)
+  if type(name) ~= "string" or name:find "[^%w_.]" or name == "" or name:lower() == "true" or name:lower() == "false" then
+    problem.raise(nil, "plant:%s needs a name of letters, digits, '_' and '.', not '%s'", kind, tostring(name))
+  end
+  plant:check_loading(kind)
+  local settings = read_settings(given, name)
+  local id = plant:define(kind, name, tree, settings, plant:pack(source.caller(2)))
+  plant.outputs[id] = settings.output or nil
+  return circuit.contact(name)
+end
+
+-- The brackets below keep these frames on the stack, so that the caller's line is found.
+
+---@param name string
+---@param settings? table
+---@return CircuitNode contact
+function Plant:input(name, settings)
+  return (define_from_lua(self, "input", name, nil, settings))
+end
+
+---@param name string
+---@param settings? table
+---@return CircuitNode contact
+function Plant:track(name, settings)
+  return (define_from_lua(self, "track", name, nil, settings))
+end
+
+---@param name string
+---@param coil Circuit
+---@param settings? table
+---@return CircuitNode contact
+function Plant:relay(name, coil, settings)
+  return (define_from_lua(self, "relay", name, circuit.of(coil), settings))
+end
+
+---@param name string
+---@return boolean
+function Plant.has(_, name)
+  local id = kernel.find(name)
+  return id ~= nil and kernel.definition(id) ~= "undefined"
+end
+
+---@param title string
+---@param tree Circuit
+---@param place Place
+---@return Rule
+function Plant:add_rule(title, tree, place)
+  local id = self:define("relay", "never." .. #self.rules + 1, tree, { layer = "rule" }, self:pack(place))
+  local rule = { title = title, id = id, place = place }
+  list.add(self, "rules", rule)
+  return rule
+end
+
+---@param title string
+---@param broken Circuit closed when the rule is broken
+function Plant:never(title, broken)
+  self:check_loading "plant:never"
+  self:add_rule(tostring(title), circuit.of(broken), source.caller(1))
+end
+
+--- Puts the relays that `build` defines into a layer.
+---@param name "selection"|"vital"|"field"
+---@param build fun()
+function Plant:layer(name, build)
+  local before = self.current_layer
+  self.current_layer = check_layer(name)
+  build()
+  self.current_layer = before
+end
+
+---@param text string
+function Plant:circuits(text)
+  if type(self) ~= "table" or type(text) ~= "string" then
+    problem.raise(nil, "write plant:circuits [[ ... ]], with a colon and a string")
+  end
+  self:check_loading "plant:circuits"
+  local origin, layer_before = source.origin_in_lua(text, source.caller(1)), self.current_layer
+  local handlers = {}
+  function handlers.relay(offset, name, tree, settings)
+    return self:define("relay", name, tree, settings, pack_place(self, origin.file, origin:locate(offset)))
+  end
+  function handlers.output(...)
+    self.outputs[handlers.relay(...)] = true
+  end
+  for _, kind in ipairs { "input", "track" } do
+    handlers[kind] = function(_, names, _, settings)
+      for index = 1, #names, 2 do
+        self:define(kind, names[index + 1], nil, settings, pack_place(self, origin.file, origin:locate(names[index])))
+      end
+    end
+  end
+  function handlers.never(offset, title, tree)
+    local line = origin:locate(offset)
+    self:add_rule(title, tree, { file = origin.file, line = line })
+  end
+  function handlers.layer(offset, name)
+    self.current_layer = LAYERS[name:lower()] and name:lower()
+      or problem.raise(origin:place(offset), "a layer is selection, vital or field, not %s", name)
+  end
+  grammar.statements(origin, handlers)
+  self.current_layer = layer_before
+end
+
+--- Replaces a relay's circuit with what `change` makes of it, wherever and whenever the relay is defined.
+---@param name string
+---@param change fun(coil: CircuitNode): Circuit
+function Plant:rewire(name, change)
+  self:check_loading "rewiring"
+  if type(name) ~= "string" or type(change) ~= "function" then
+    problem.raise(nil, "rewiring takes a relay's name, and a function of its circuit")
+  end
+  list.add(self, "amendments", { name = name, change = change, place = source.user_place() or self.place })
+end
+
+--- Notes a circuit that is read from outside the kernel, so that its names get checked and count as used.
+---@param value Circuit
+---@return CircuitNode
+function Plant:reads(value)
+  local tree = circuit.contact(value)
+  list.add(self, "used_names", { tree = tree, place = source.user_place() or self.place })
+  return tree
+end
+
+--- Puts a circuit in series with a relay's own.
+---@param name string
+---@param condition Circuit
+function Plant:restrict(name, condition)
+  local added = self:reads(condition)
+  self:rewire(name, function(coil)
+    return coil * added
+  end)
+end
+
+--- Puts a circuit in parallel with a relay's own.
+---@param name string
+---@param branch Circuit
+function Plant:feed(name, branch)
+  local added = self:reads(branch)
+  self:rewire(name, function(coil)
+    return coil + added
+  end)
+end
+
+--- Iterates over ids in the order of definition.
+---@return fun(): integer?
+function Plant.each_id()
+  local turn = 0
+  return function()
+    turn = turn + 1
+    return kernel.defined(turn)
+  end
+end
+
+---@param name string
+---@param kind? string
+---@return string
+function Plant:unknown_name(name, kind)
+  local names = {}
+  for id in self:each_id() do
+    if self.layers[id] ~= "rule" and (not kind or kernel.definition(id) == kind) then
+      names[#names + 1] = kernel.name(id)
+    end
+  end
+  return ("%s is not defined%s"):format(name, suggest(name, names))
+end
+
+--- Narrows a statement's place to the first use of `name` in or after it.
+---@param place Place
+---@param name string
+---@return Place
+function Plant.place_of_use(_, place, name)
+  local pattern = "%f[%w_.]" .. name:lower():gsub("%p", "%%%0") .. "%f[^%w_.]"
+  for line = place.line or 1, place.line and place.line + 30 or 0 do
+    local text = (source.line(place.file, line) or ""):gsub("#.*", ""):lower()
+    local column = text:find(pattern, line == place.line and place.column or 1)
+    if column then
+      return { file = place.file, line = line, column = column }
+    end
+  end
+  return place
+end
+
+---@param plant Plant
+---@param name string
+---@param place Place
+local function raise_unknown(plant, name, place)
+  problem.raise(plant:place_of_use(place, name), "%s", plant:unknown_name(name))
+end
+
+---@param plant Plant
+local function check_names(plant)
+  for _, use in ipairs(plant.used_names) do
+    circuit.each_contact(use.tree, function(name)
+      if not plant:has(name) then
+        raise_unknown(plant, name, use.place)
+      end
+      plant.outputs[kernel.find(name)] = true
+    end)
+  end
+  if kernel.count() == 0 or kernel.defined(kernel.count()) then
+    return
+  end
+  for id in plant:each_id() do
+    for _, contact in ipairs(kernel.contacts(id)) do
+      if not plant.places[math.abs(contact)] then
+        raise_unknown(plant, kernel.name(math.abs(contact)), plant:place_of(id))
+      end
+    end
+  end
+  -- What is left was named only by a circuit that has since been rewired.
+  for id = 1, kernel.count() do
+    if not plant.places[id] then
+      raise_unknown(plant, kernel.name(id), plant.place)
+    end
+  end
+end
+
+--- The layout's circuits are tracks, unless the script has declared them itself to give them timing.
+---@param plant Plant
+local function define_tracks(plant)
+  for _, track in ipairs(plant.track_plan.circuits) do
+    local place = track.pieces[1].place
+    if not plant:has(track.name) then
+      plant:define("track", track.name, nil, { layer = "field" }, plant:pack(place))
+    end
+    local id = kernel.find(track.name)
+    if kernel.definition(id) ~= "track" then
+      problem.raise(place, "%s is a track circuit here, but is defined otherwise at %s", track.name,
+        problem.where(plant:place_of(id)))
+    end
+    plant.outputs[id] = true
+  end
+end
+
+function Plant:finish_wiring()
+  native.renew_time()
+  define_tracks(self)
+  for _, amendment in ipairs(self.amendments) do
+    if not self:has(amendment.name) then
+      raise_unknown(self, amendment.name, amendment.place)
+    end
+    local id = kernel.find(amendment.name)
+    local coil = self:circuit_of(id)
+    if coil == nil then
+      problem.raise(amendment.place, "%s is not a relay, so it has no circuit to change", amendment.name)
+    end
+    kernel.wire(id, circuit.of(amendment.change(circuit.contact(coil))))
+  end
+  check_names(self)
+  self.amendments, self.used_names = {}, {}
+end
+
+return { methods = Plant, prepare = prepare }

@@ -1,0 +1,189 @@
+-- A plant's vocabulary: declaring verbs and conditions, and turning a line into something to run.
+local circuit = require "towerman.circuit"
+local circuit_grammar = require "towerman.grammar.circuits"
+local grammar = require "towerman.grammar.scenario"
+local kernel = require "towerman.kernel"
+local list = require "towerman.list"
+local matching = require "towerman.scenario.matching"
+local native = require "towerman.native"
+local problem = require "towerman.problem"
+local source = require "towerman.source"
+local suggest = require "towerman.suggest"
+
+--- Says whether it holds, then what was found, then a function that gives lines of explanation.
+---@alias Test fun(): boolean, string?, (fun(): string[])?
+
+---@class Plant
+---@field verbs table<string, Phrase[]> by first word
+---@field conditions table<string, Phrase[]>
+---@field step? Place the scenario line that is running
+local Plant = {}
+
+---@param plant Plant
+local function prepare(plant)
+  plant.verbs, plant.conditions = {}, {}
+end
+
+---@param phrases table<string, Phrase[]>
+---@param text string
+---@param action function
+---@param help? string
+local function declare(phrases, text, action, help)
+  local items = type(text) == "string" and #text < 1000 and grammar.pattern(text)
+  if not items or not items[1].words or #items[1].words > 1 or type(action) ~= "function" then
+    problem.raise(nil, 'expected a pattern that starts with a word, such as "raise <signal> up|down", and a function')
+  end
+  list.add(phrases, items[1].words[1], { text = text, items = items, action = action, help = help })
+end
+
+---@param pattern string
+---@param action function gets a value for each slot and choice
+---@param help? string
+function Plant:verb(pattern, action, help)
+  self:check_loading "plant:verb"
+  declare(self.verbs, pattern, action, help)
+end
+
+---@param pattern string
+---@param test fun(...): boolean, string? returns whether it holds, and what was found
+---@param help? string
+function Plant:condition(pattern, test, help)
+  self:check_loading "plant:condition"
+  declare(self.conditions, pattern, test, help)
+end
+
+--- Prints a line for whoever is working the plant.
+---@param text string
+function Plant.say(_, text)
+  native.emit("print", text .. "\n")
+end
+
+---@param words Words
+---@param first integer
+---@return Circuit
+local function read_circuit(words, first)
+  local plant, from = words.plant, words.words[first].first
+  local text = words.line.text:sub(from, words.words[words.last].past - 1)
+  local origin = source.origin(text, words.line:place(from), words.line.exact)
+  local tree = circuit_grammar.expression(origin)
+  circuit.each_contact(tree, function(name)
+    if not kernel.find(name) then
+      local offset = text:find("%f[%w_.]" .. name:gsub("%p", "%%%0") .. "%f[^%w_.]")
+      problem.raise(origin:place(offset or 1), "%s", plant:unknown_name(name))
+    end
+  end)
+  return tree
+end
+
+---@param words Words
+---@param first integer
+---@return Test
+local function read_condition(words, first)
+  local plant, opening = words.plant, words.words[first].text:lower()
+  -- A relay may be called "signal": an operator after the first word makes it a circuit.
+  local second = first < words.last and words.words[first + 1].text
+  local is_phrase = second and not second:find "^[*+]" and opening:find "^[%w_.-]+$" or not second and not kernel.find(opening)
+  if is_phrase and plant.conditions[opening] then
+    return matching.bind(words, first, plant.conditions[opening])
+  elseif is_phrase and second and opening == "not" then
+    local test = read_condition(words, first + 1)
+    return function()
+      local holds, found, explain = test()
+      return not holds, found, explain
+    end
+  elseif is_phrase and second and not kernel.find(opening) then
+    problem.raise(matching.place(words, first), "there is no condition or relay '%s'%s", words.words[first].text,
+      suggest(opening, list.keys(plant.conditions)))
+  end
+  local tree = read_circuit(words, first)
+  return function()
+    local closed = plant:get(tree)
+    return closed, closed and "the circuit is closed" or "the circuit is open", function()
+      return require("towerman.tools.why").circuit(plant, tree)
+    end
+  end
+end
+
+---@param words Words
+---@param last integer
+---@return Words
+local function up_to(words, last)
+  return { plant = words.plant, line = words.line, words = words.words, last = last }
+end
+
+--- A condition runs to the end of the line, or to a closing "within D" or "for D".
+function matching.slots.condition(attempt, at)
+  local last = attempt.last
+  for index = at + 1, attempt.last do
+    local word = attempt.words[index].text:lower()
+    if (word == "within" or word == "for") and not attempt.words[index - 1].text:find "[*+~(]$" then
+      last = index - 1
+    end
+  end
+  if at > last then
+    problem.raise(matching.place(attempt, at), "expected a condition, found the end of the line")
+  end
+  local text = attempt.line.text:sub(attempt.words[at].first, attempt.words[last].past - 1)
+  return last + 1, { test = read_condition(up_to(attempt, last), at), text = text }
+end
+
+---@param words Words
+---@param first integer
+---@return fun()
+local function read_command(words, first)
+  local plant, verb = words.plant, first <= words.last and words.words[first].text
+  local phrases = verb and plant.verbs[verb:lower()]
+  if not verb then
+    problem.raise(matching.place(words, first), "expected a verb")
+  elseif not phrases then
+    problem.raise(matching.place(words, first), "there is no verb '%s'%s", verb, suggest(verb, list.keys(plant.verbs)))
+  end
+  return matching.bind(words, first, phrases)
+end
+
+--- Commands with commas between them, to the end of the line.
+function matching.slots.commands(attempt, at)
+  local commands, first = {}, at
+  for index = at, attempt.last + 1 do
+    if index > attempt.last or attempt.words[index].text == "," then
+      if first < index and attempt.words[first].text:lower() == attempt.words[1].text:lower() then
+        problem.raise(matching.place(attempt, first), "'%s' cannot be nested", attempt.words[first].text)
+      end
+      commands[#commands + 1], first = read_command(up_to(attempt, index - 1), first), index + 1
+    end
+  end
+  return attempt.last + 1, commands
+end
+
+--- Checks a line, and returns what runs it.
+---@param line Origin
+---@return fun()
+function Plant:compile(line)
+  local words = grammar.words(line)
+  if not words[1] then
+    return function() end
+  end
+  local command = read_command({ plant = self, line = line, words = words, last = #words }, 1)
+  local place = line:place(words[1].first)
+  return function()
+    local outer = self.step
+    self.step = outer or place
+    command()
+    if not self.in_handler and not self.afterwards then
+      self:raise_failure()
+    end
+    self.step = outer
+  end
+end
+
+--- Runs one scenario line.
+---@param format string
+function Plant:command(format, ...)
+  local text = select("#", ...) > 0 and format:format(...) or format
+  if not self.started then
+    problem.raise(nil, "the plant is not running yet: do this in plant:on_start, a handler or a verb")
+  end
+  self:compile(source.origin(text, source.user_place() or self.step or self.place, false))()
+end
+
+return { methods = Plant, prepare = prepare }

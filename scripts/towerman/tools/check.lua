@@ -1,0 +1,134 @@
+-- What `towerman check` reports: counts, unused relays, and circuits that can never close.
+local circuit = require "towerman.circuit"
+local kernel = require "towerman.kernel"
+local list = require "towerman.list"
+local native = require "towerman.native"
+local problem = require "towerman.problem"
+
+local check = {}
+
+local MOST_TRIED = 10 -- names with both kinds of contact in one circuit; each doubles the work
+local MOST_WARNINGS = 200
+
+--- Whether some states close the circuit, given the relays that can never be up.
+---@param tree Circuit
+---@param can_be_up fun(name: string): boolean
+---@return boolean
+local function can_close(tree, can_be_up)
+  local fronts, backs, both = {}, {}, {}
+  circuit.each_contact(tree, function(name, front)
+    local own, other = front and fronts or backs, front and backs or fronts
+    if can_be_up(name) and not own[name] then
+      own[name] = true
+      both[#both + 1] = other[name] and name or nil
+    end
+  end)
+  if #both > MOST_TRIED then
+    return true
+  end
+  for states = 0, (1 << #both) - 1 do
+    for index, name in ipairs(both) do
+      fronts[name] = states >> index - 1 & 1 == 1
+    end
+    if circuit.is_closed(tree, function(name)
+      return fronts[name] or false
+    end) then
+      return true
+    end
+  end
+  return false
+end
+
+--- Spreads "can be up" from the inputs and tracks until nothing more can pick.
+---@param plant Plant
+---@return table<integer, true> closable
+local function find_closable(plant)
+  local closable, live, waiting, work = {}, {}, {}, {}
+  for id in plant:each_id() do
+    local kind, _, _, up = kernel.definition(id)
+    live[id] = kind ~= "relay" or up or kernel.get(id)
+    work[#work + 1] = kind == "relay" and id or nil
+  end
+  local function can_be_up(name)
+    return live[kernel.find(name)]
+  end
+  for turn, id in ipairs(work) do
+    if turn % 10000 == 0 then
+      native.renew_time()
+    end
+    if not closable[id] and can_close(plant:circuit_of(id), can_be_up) then
+      closable[id], live[id] = true, true
+      list.extend(work, waiting[id] or {})
+      waiting[id] = nil
+    elseif not closable[id] then
+      for _, contact in ipairs(kernel.contacts(id)) do
+        if contact > 0 and not live[contact] then
+          list.add(waiting, contact, id)
+        end
+      end
+    end
+  end
+  return closable
+end
+
+---@param plant Plant
+---@return table<integer, true> used
+local function find_used(plant)
+  local used = {}
+  for id in plant:each_id() do
+    for _, contact in ipairs(kernel.contacts(id)) do
+      used[math.abs(contact)] = used[math.abs(contact)] or math.abs(contact) ~= id
+    end
+  end
+  return used
+end
+
+---@param plant Plant
+---@return string[]
+function check.warnings(plant)
+  local warnings, count = {}, 0
+  local function warn(place, message)
+    count = count + 1
+    warnings[#warnings + 1] = count <= MOST_WARNINGS and problem.format(place, "warning: " .. message) or nil
+  end
+  for _, warning in ipairs(plant:list "warning") do
+    warn(warning.place, warning.message)
+  end
+  local used, closable = find_used(plant), find_closable(plant)
+  native.renew_time()
+  for id in plant:each_id() do
+    local kind = kernel.definition(id)
+    if plant.layers[id] ~= "rule" and plant:is_users(id) then
+      if not used[id] and not plant.outputs[id] then
+        warn(plant:place_of(id), ("%s %s is unused: no circuit has a contact of it"):format(kind, kernel.name(id)))
+      end
+      if kind == "relay" and not closable[id] then
+        warn(plant:place_of(id), ("the circuit of %s can never close"):format(kernel.name(id)))
+      end
+    end
+  end
+  warnings[#warnings + 1] = count > MOST_WARNINGS and ("... and %d more warnings"):format(count - MOST_WARNINGS) or nil
+  return warnings
+end
+
+---@param plant Plant
+---@return string
+function check.counts(plant)
+  local kinds, contacts = { relay = 0, input = 0, track = 0 }, 0
+  for id in plant:each_id() do
+    if plant.layers[id] ~= "rule" then
+      local kind = kernel.definition(id)
+      kinds[kind], contacts = kinds[kind] + 1, contacts + #kernel.contacts(id)
+    end
+  end
+  local switches = list.filter(plant:list "switch", function(switch)
+    return not switch.alias
+  end)
+  return ("%s: %s"):format(plant.title, table.concat({
+    list.count(kinds.relay, "relay"), list.count(contacts, "contact"), list.count(kinds.input, "input"),
+    list.count(kinds.track, "track"), list.count(#plant:list "signal", "signal"), list.count(#switches, "switch"),
+    list.count(#plant.rules, "rule"),
+  }, ", "))
+end
+
+return check

@@ -1,0 +1,213 @@
+-- Explanations: from a relay, through the contacts that decide it, down to inputs, tracks, timers and faults.
+local circuit = require "towerman.circuit"
+local kernel = require "towerman.kernel"
+local list = require "towerman.list"
+local problem = require "towerman.problem"
+local units = require "towerman.units"
+
+local why = {}
+
+local MOST_FOLLOWED = 200000
+local NEAREST_SHOWN = 30 -- beyond these, only the ways to some causes are shown
+local CAUSES_SHOWN = 12
+local DEEPEST_INDENT, MOST_LINES, WIDEST_CIRCUIT = 16, 100, 90
+
+---@class Reason
+---@field id integer
+---@field parent? Reason
+---@field children Reason[]
+---@field weight? integer for a cause: the lower, the more likely it is what the user wants to know
+---@field shown? boolean
+
+---@param name string
+---@return boolean
+local function is_up(name)
+  return kernel.get(kernel.find(name))
+end
+
+--- The contacts that make a circuit as it is: every open one that matters, or one closed path.
+---@param tree Circuit
+---@param found integer[]
+---@param own? integer the relay whose circuit this is
+---@return integer[] found
+local function deciding(tree, found, own)
+  local op, operand = circuit.parts(tree)
+  if op == "front" or op == "back" then
+    local id = kernel.find(operand)
+    found[#found + 1] = id ~= own and id or nil
+    return found
+  end
+  local closed = circuit.is_closed(tree, is_up)
+  for index = 1, #operand do
+    if circuit.is_closed(operand[index], is_up) == closed then
+      deciding(operand[index], found, own)
+      if closed and op == "parallel" then
+        break
+      end
+    end
+  end
+  return found
+end
+
+local FAULTS = {
+  track = { open = "has a broken rail", fed = "has lost its shunt" },
+  other = { open = "has failed dead", fed = "has failed stuck up" },
+}
+
+--- What is special about this one, if anything, and how much that weighs as a cause.
+---@param id integer
+---@return string? remark
+---@return integer? weight
+---@return boolean? final whether its circuit has no part in it
+local function remark_on(id)
+  local kind, up, due, fault = kernel.definition(id), kernel.get(id), kernel.due(id), kernel.fault(id)
+  if fault ~= "sound" then
+    return (FAULTS[kind] or FAULTS.other)[fault], 1, true
+  elseif due then
+    return ("is timing: it %s in %s"):format(up and "drops" or "picks", units.format_duration(due - kernel.now())), 1, true
+  elseif kernel.coil(id) ~= up then
+    return "was forced there", 1, true
+  elseif kind == "track" then
+    return nil, up and 4 or 2, true
+  elseif kind == "input" then
+    return nil, 3, true
+  end
+end
+
+---@param plant Plant
+---@param id integer
+---@return string
+local function describe(plant, id)
+  local kind, up, name, remark = kernel.definition(id), kernel.get(id), kernel.name(id), remark_on(id)
+  local state = kind == "track" and (up and "vacant" or "occupied") or up and "up" or "down"
+  local line = ("%s%s is %s%s"):format(kind == "relay" and "" or kind .. " ", name, state, remark and " and " .. remark or "")
+  if kind ~= "relay" then
+    return line
+  end
+  local text, place = circuit.text(plant:circuit_of(id)), plant:place_of(id)
+  text = #text > WIDEST_CIRCUIT and text:sub(1, WIDEST_CIRCUIT):gsub("%s*%S*$", " ...") or text
+  return ("%s: %s  (%s)"):format(line, text, problem.where(place):match "[^/]*$")
+end
+
+--- Breadth first, so that each relay appears once, as near the top as it can.
+---@param plant Plant
+---@param ids integer[]
+---@return Reason root
+---@return Reason[] all
+local function follow(plant, ids)
+  local root, reasons, seen = { children = {} }, {}, {}
+  local function add(parent, found)
+    for _, id in ipairs(found) do
+      if not seen[id] and #reasons < MOST_FOLLOWED then
+        seen[id] = true
+        reasons[#reasons + 1] = { id = id, parent = parent, children = {} }
+        list.add(parent, "children", reasons[#reasons])
+      end
+    end
+  end
+  add(root, ids)
+  for _, reason in ipairs(reasons) do
+    local _, weight, final = remark_on(reason.id)
+    reason.weight = weight
+    if not final then
+      add(reason, deciding(plant:circuit_of(reason.id), {}, reason.id))
+    end
+  end
+  return root, reasons
+end
+
+---@param reasons Reason[]
+local function choose_shown(reasons)
+  local causes = list.sort(list.filter(reasons, function(reason)
+    return reason.weight
+  end), function(a, b)
+    return a.weight < b.weight
+  end)
+  local chosen = list.extend(table.move(reasons, 1, NEAREST_SHOWN, 1, {}), table.move(causes, 1, CAUSES_SHOWN, 1, {}))
+  for _, reason in ipairs(chosen) do
+    while reason and not reason.shown do
+      reason.shown, reason = true, reason.parent
+    end
+  end
+end
+
+--- Lines that say why a circuit is closed or open.
+---@param plant Plant
+---@param tree Circuit
+---@return string[]
+function why.circuit(plant, tree)
+  local root, reasons = follow(plant, deciding(tree, {}))
+  choose_shown(reasons)
+  local rows, stack = {}, { { root, -1 } }
+  while stack[1] do
+    local row = table.remove(stack)
+    rows[#rows + 1] = row[1].id and row
+    for index = #row[1].children, 1, -1 do
+      stack[#stack + 1] = row[1].children[index].shown and { row[1].children[index], row[2] + 1 } or nil
+    end
+  end
+  local lines, left_out = {}, #reasons
+  for index, row in ipairs(rows) do
+    if #rows <= MOST_LINES or index <= MOST_LINES // 2 or row[1].weight then
+      lines[#lines + 1], left_out = ("  "):rep(math.min(row[2], DEEPEST_INDENT)) .. describe(plant, row[1].id), left_out - 1
+    end
+  end
+  lines[#lines + 1] = left_out > 0 and ("(%d more not shown: ask why of any relay above)"):format(left_out) or nil
+  return lines
+end
+
+--- Why a signal shows no better; at its best, why it shows that.
+---@param plant Plant
+---@param signal Signal
+---@return string[]
+function why.signal(plant, signal)
+  if kernel.halted() then
+    return { "the plant is halted by an error" }
+  end
+  local lines, shown, wanted = {}, plant:proceed_aspect(signal), {}
+  for _, note in ipairs(signal.notes) do
+    list.extend(lines, note())
+  end
+  for _, aspect in ipairs(signal.aspects) do
+    if aspect == shown then
+      break
+    end
+    -- An aspect that is called for and not shown has a lamp out.
+    table.insert(wanted, 1, plant:get(aspect.when) and aspect.shown or aspect.when)
+  end
+  if shown and wanted[1] then
+    lines[#lines + 1] = "it shows no better because"
+  elseif not shown and #wanted > 1 and plant:aspect(signal.name) ~= "dark" then
+    -- What only a better aspect needs is beside the point at stop.
+    local lesser = {}
+    circuit.each_contact(wanted[1], function(name)
+      lesser[name] = true
+    end)
+    wanted = list.filter(wanted, function(tree)
+      local shares = false
+      for _, id in ipairs(deciding(tree, {})) do
+        shares = shares or lesser[kernel.name(id)]
+      end
+      return tree == wanted[1] or not shares
+    end)
+  elseif not shown and plant:aspect(signal.name) == "dark" and not plant:get(signal.stop.shown) then
+    wanted[#wanted + 1] = signal.stop.shown
+  end
+  return list.extend(lines, why.circuit(plant, wanted[1] and circuit.any(wanted) or shown and shown.when or false))
+end
+
+--- Why a switch is not in the `wanted` position; with none, why it is locked or free, and any reason it is moving.
+---@param plant Plant
+---@param switch Switch
+---@param wanted? string
+---@return string[]
+function why.switch(plant, switch, wanted)
+  local position = plant:position(switch.name)
+  if wanted then
+    return why.circuit(plant, switch[wanted] or switch[position])
+  end
+  local lines = position == "moving" and why.circuit(plant, switch.normal + switch.reverse) or {}
+  return list.extend(lines, why.circuit(plant, switch.locked))
+end
+
+return why
