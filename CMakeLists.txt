@@ -5,6 +5,7 @@ include(GNUInstallDirs)
 string(COMPARE EQUAL ${CMAKE_SOURCE_DIR} ${PROJECT_SOURCE_DIR} top_level)
 option(TOWERMAN_STRICT "Treat warnings as errors" OFF)
 option(TOWERMAN_TESTS "Build the tests and benchmarks, where their tools are installed" ${top_level})
+option(TOWERMAN_REQUIRE_TESTS "Fail, rather than leave tests out, when their tools are missing" OFF)
 set(TOWERMAN_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
 if(top_level AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -32,7 +33,7 @@ add_subdirectory(bindings)
 
 install(DIRECTORY plants scripts/towerman DESTINATION ${CMAKE_INSTALL_DATADIR}/towerman)
 
-if(TOWERMAN_TESTS AND EXISTS ${PROJECT_SOURCE_DIR}/tests/CMakeLists.txt)
+if(TOWERMAN_TESTS)
     enable_testing()
     add_subdirectory(tests)
 endif()

@@ -1,0 +1,89 @@
+# Every test. Lua tests, plants and outside cases are found by name.
+set(root ${PROJECT_SOURCE_DIR})
+set(program $<TARGET_FILE:towerman_program>)
+
+# A sanitizer's own status is 1, which a test would take for a failed expectation.
+set(sanitizer_status 99)
+
+# towerman_test(NAME COMMAND...) runs a command from the project's root. The timeout only ends a hang.
+function(towerman_test name)
+    add_test(NAME ${name} COMMAND ${ARGN} WORKING_DIRECTORY ${root})
+    set_tests_properties(${name} PROPERTIES TIMEOUT 1800)
+    set_property(TEST ${name} PROPERTY ENVIRONMENT
+        "TOWERMAN=${program}"
+        "TOWERMAN_SOURCE_DIR=${root}"
+        "TOWERMAN_BUILD_DIR=${PROJECT_BINARY_DIR}"
+        "TOWERMAN_SANITIZE=${TOWERMAN_SANITIZE}"
+        "LUA_PATH=${root}/tests/lua/?.lua\;\;"
+        "ASAN_OPTIONS=exitcode=${sanitizer_status}:detect_leaks=1"
+        "UBSAN_OPTIONS=exitcode=${sanitizer_status}:print_stacktrace=1")
+endfunction()
+
+function(towerman_leave_out tests tool)
+    if(TOWERMAN_REQUIRE_TESTS)
+        message(SEND_ERROR "The ${tests} need ${tool}: run scripts/install-packages check")
+    else()
+        message(STATUS "Leaving out the ${tests}, which need ${tool}")
+    endif()
+endfunction()
+
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(CMOCKA QUIET IMPORTED_TARGET cmocka)
+if(NOT CMOCKA_FOUND)
+    towerman_leave_out("C tests" cmocka)
+elseif(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/c/CMakeLists.txt)
+    add_subdirectory(c)
+endif()
+
+find_program(LUA_PROGRAM lua5.4)
+execute_process(COMMAND ${LUA_PROGRAM} -e "require 'luaunit'" RESULT_VARIABLE luaunit_status OUTPUT_QUIET ERROR_QUIET)
+if(luaunit_status EQUAL 0)
+    file(GLOB lua_tests CONFIGURE_DEPENDS RELATIVE ${root} lua/*_test.lua)
+    foreach(file IN LISTS lua_tests)
+        string(REGEX REPLACE "^tests/(.*)_test\\.lua$" "\\1" name ${file})
+        towerman_test(${name} ${LUA_PROGRAM} ${file})
+    endforeach()
+else()
+    towerman_leave_out("Lua tests" "lua5.4 and luaunit")
+endif()
+
+file(GLOB scenario_folders CONFIGURE_DEPENDS RELATIVE ${root} ${root}/plants/* ${root}/tests/scenario[s])
+foreach(folder IN LISTS scenario_folders)
+    if(IS_DIRECTORY ${root}/${folder})
+        towerman_test(${folder} ${program} test ${folder})
+    endif()
+endforeach()
+
+# Other people's plants, which are not ours to distribute. They lie beside the project, or are skipped.
+set(cases ../shared/cases)
+function(outside_case name path)
+    if(EXISTS ${root}/${path})
+        towerman_test(cases/${name} ${program} test ${path})
+    else()
+        towerman_test(cases/${name} ${CMAKE_COMMAND} -E echo "Skipped: there is no ${path}")
+        set_tests_properties(cases/${name} PROPERTIES SKIP_REGULAR_EXPRESSION "^Skipped")
+    endif()
+endfunction()
+
+outside_case(circuits ${cases}/circuits)
+
+file(GLOB operations CONFIGURE_DEPENDS ${root}/${cases}/nxsys/*/operation.scn)
+foreach(file IN LISTS operations)
+    string(REGEX REPLACE ".*/([^/]+)/operation\\.scn$" "nxsys/\\1" name ${file})
+    outside_case(${name} ${cases}/${name}/operation.scn)
+endforeach()
+if(NOT operations)
+    outside_case(nxsys ${cases}/nxsys)
+endif()
+
+# These layouts have no circuits of their own: they use the nx module.
+if(EXISTS ${root}/scripts/towerman/modules/nx.lua)
+    outside_case(swtbahn ${cases}/swtbahn)
+endif()
+
+file(GLOB parts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */CMakeLists.txt)
+foreach(part bench embedding)
+    if(${part}/CMakeLists.txt IN_LIST parts)
+        add_subdirectory(${part})
+    endif()
+endforeach()
