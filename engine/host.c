@@ -48,6 +48,17 @@ twr_status twr_kernel_shunt(twr_kernel *kernel, twr_id track, bool add) {
     return TWR_OK;
 }
 
+static void unlist(twr_kernel *kernel, twr_id id) {
+    uint32_t kept = 0;
+    for (uint32_t i = 0; i < kernel->listed_count; i++) {
+        if (kernel->listed[i] != id) {
+            kernel->listed[kept++] = kernel->listed[i];
+        }
+    }
+    kernel->listed_count = kept;
+    clear_flags(&kernel->flags[id], LISTED);
+}
+
 twr_status twr_kernel_force(twr_kernel *kernel, twr_id relay, bool up) {
     twr_status status = check(kernel, relay, TWR_RELAY);
     if (status != TWR_OK) {
@@ -55,6 +66,9 @@ twr_status twr_kernel_force(twr_kernel *kernel, twr_id relay, bool up) {
     }
     twr_timers_stop(kernel, relay);
     hold(kernel, relay);
+    if ((kernel->flags[relay] & (LISTED | HELD)) == LISTED) {
+        unlist(kernel, relay);
+    }
     if (up != twr_kernel_get(kernel, relay)) {
         twr_settle_move(kernel, relay);
     }
