@@ -170,6 +170,7 @@ twr_status twr_kernel_start(twr_kernel *kernel, const twr_start_options *options
     kernel->order = chosen.order == TWR_ORDER_DEFAULT ? TWR_TOGETHER : chosen.order;
     kernel->random = chosen.seed;
     kernel->move_limit = chosen.move_limit ? chosen.move_limit : TWR_DEFAULT_MOVE_LIMIT;
+    kernel->watch_from = kernel->move_limit < RACE_WATCH_FROM ? kernel->move_limit : RACE_WATCH_FROM;
     twr_memory_trim(kernel);
 
     size_t tally_size = ((size_t)count + 2) * sizeof(tally);

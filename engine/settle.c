@@ -111,7 +111,7 @@ HOT bool decide(twr_kernel *kernel, twr_id id) {
 }
 
 HOT bool is_watching(const twr_kernel *kernel) {
-    return kernel->moves - kernel->settling_began > RACE_WATCH_FROM;
+    return kernel->moves - kernel->settling_began > kernel->watch_from;
 }
 
 static bool settle_together(twr_kernel *kernel) {

@@ -104,7 +104,7 @@ struct twr_kernel {
     race_watch race;
 
     twr_order order;
-    uint64_t random, move_limit, moves, settling_began;
+    uint64_t random, move_limit, watch_from, moves, settling_began;
     twr_time now;
     bool started, halted, overflowed;
 };
