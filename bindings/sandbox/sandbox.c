@@ -114,6 +114,13 @@ static int note_error(lua_State *L) {
     return 1;
 }
 
+/* LPeg allocates for itself, and reports a refusal as an ordinary error. */
+static bool is_lpeg_out_of_memory(lua_State *L) {
+    const char *message = lua_type(L, -1) == LUA_TSTRING ? lua_tostring(L, -1) : "";
+    const char *cause = strrchr(message, ':');
+    return cause && strcmp(cause, ": not enough memory") == 0;
+}
+
 /* Leaves the results, or the error value, as the whole stack. */
 static twr_status run(twr_sandbox *sandbox, lua_CFunction body, void *context, int kept) {
     lua_State *L = sandbox->L;
@@ -132,7 +139,7 @@ static twr_status run(twr_sandbox *sandbox, lua_CFunction body, void *context, i
     if (expired) {
         return TWR_TIMEOUT;
     }
-    return result == LUA_ERRMEM ? TWR_MEMORY : TWR_SCRIPT;
+    return result == LUA_ERRMEM || is_lpeg_out_of_memory(L) ? TWR_MEMORY : TWR_SCRIPT;
 }
 
 /* Has door.recover turn the error value, at index 2, into a message. */
