@@ -166,6 +166,10 @@ static const char *skip_captured(rehearsal *r, const char *text, int index) {
     return memcmp(earlier->start, text, (size_t)length) == 0 ? text + length : NULL;
 }
 
+static bool is_special_escape(const char *pattern) {
+    return *pattern == '%' && pattern[1] && strchr("bf0123456789", pattern[1]);
+}
+
 /* Steps over %b, %f or a back-reference. */
 static const char *skip_escape(rehearsal *r, const char *text, const char **pattern) {
     char letter = (*pattern)[1];
@@ -197,7 +201,7 @@ static const char *match_items(rehearsal *r, const char *text, const char *patte
         if (*pattern == '$' && pattern + 1 == limit) {
             return text == r->search->subject_end ? text : NULL;
         }
-        if (*pattern == '%' && pattern[1] && strchr("bf0123456789", pattern[1])) {
+        if (is_special_escape(pattern)) {
             text = skip_escape(r, text, &pattern);
             continue;
         }

@@ -55,7 +55,7 @@ static inline twr_sandbox *twr_sandbox_of(lua_State *L) {
 }
 
 /* budget.c */
-void *twr_budget_resize(void *sandbox, void *block, size_t old_size, size_t new_size);
+void *twr_budget_resize(void *context, void *block, size_t old_size, size_t new_size);
 void *twr_budget_lua_alloc(void *context, void *block, size_t old_size, size_t new_size);
 bool twr_budget_start(twr_sandbox *sandbox);
 void twr_budget_stop(twr_sandbox *sandbox);

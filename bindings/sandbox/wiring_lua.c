@@ -69,6 +69,7 @@ static void add_term(lua_State *L, size_t *count, twr_term_op op, size_t operand
             twr_budget_resize(sandbox, sandbox->terms, *count * sizeof *terms, room * sizeof *terms);
         if (!terms) {
             twr_raise_no_memory(L);
+            return;
         }
         sandbox->terms = terms;
         sandbox->term_room = room;
