@@ -31,7 +31,7 @@ find_package(PkgConfig REQUIRED)
 pkg_check_modules(CMOCKA QUIET IMPORTED_TARGET cmocka)
 if(NOT CMOCKA_FOUND)
     towerman_leave_out("C tests" cmocka)
-elseif(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/c/CMakeLists.txt)
+else()
     add_subdirectory(c)
 endif()
 
