@@ -1,0 +1,132 @@
+-- Martinez, California: the Southern Pacific's junction between the Suisun Bay bridge and the line to Tracy.
+-- Three levers work it, and nothing stops the operator from moving any of them. The relays do all the locking.
+--
+--                                            351
+--   to Oakland  <----- WXT -----+--- 5T ------|----- WBT -----<  from the bridge
+--                                \____________|_____ WTT _____<  from Tracy
+--                                            353
+--                       2Ra, 2Rb             2La
+--   from Oakland >-- EAT --|-- 2T --+-- 1T ---|----- EBT ----->  to the bridge
+--                                    \________|_____ ETT _____>  to Tracy
+--                                            2Lb
+local plant = require("towerman").plant "Martinez"
+
+plant:layout [[
+  # The eastward track divides at power switch 1.
+  track  EAT from_oakland - a 4000ft
+  track  2T  a - b 300ft
+  switch 1   b - c / d in 1T 200ft
+  track  EBT c - to_bridge 4000ft
+  track  ETT d - to_tracy 3000ft
+  signal 2Ra at a into 2T             # high arm, for the bridge
+  signal 2Rb at a into 2T             # low arm, for Tracy
+  signal 2La at c into 1T             # dwarfs, for backing up
+  signal 2Lb at d into 1T
+
+  # The westward tracks join at spring switch 5.
+  track  WBT from_bridge - e 4000ft
+  track  WTT from_tracy - f 3000ft
+  switch 5   g - e / f in 5T 200ft
+  track  WXT g - to_oakland 4000ft
+  signal 351 at e into 5T
+  signal 353 at f into 5T
+]]
+
+-- Each position closes the input named.
+plant:lever("1", { reverse = "1R" })
+plant:lever("2", { left = "2L", right = "2R" })
+plant:lever("3", { left = "3L", right = "3R" })
+
+plant:circuits [[
+  # Line wires from the automatic signals beyond the plant: up while the next signal is not at stop.
+  input EBD, WXD initially up
+
+  # TRACK REPEATERS drop with their track, and pick 6 s after it. A light engine on rusty rail can lose its
+  # shunt for a moment, and must not seem to have gone.
+  EATP = EAT pick 6s initially up
+  2TP  = 2T  pick 6s initially up
+  1TP  = 1T  pick 6s initially up
+  EBTP = EBT pick 6s initially up
+  ETTP = ETT pick 6s initially up
+  WBTP = WBT pick 6s initially up
+  WTTP = WTT pick 6s initially up
+  5TP  = 5T  pick 6s initially up
+  WXTP = WXT pick 6s initially up
+
+  # TRACK STICKS give one train for each throw of a lever. The train drops the stick as it passes the signal,
+  # and the lever must come back before it picks, so a forgotten lever clears nothing for the next train.
+  2RTS  = 2TP * (2RTS + ~2R)  initially up
+  2LTS  = 1TP * (2LTS + ~2L)  initially up
+  351TS = 5TP * (351TS + ~3R) initially up
+  353TS = 5TP * (353TS + ~3L) initially up
+
+  # REQUESTS are accepted only once the rival signal has given up its route. If crossed wires ask for both,
+  # the one that came first holds; in a tie neither picks.
+  2RZ  = 2R * 2RTS  * 2LAS  * (2RZ + ~2L)
+  2LZ  = 2L * 2LTS  * 2RAS  * (2LZ + ~2R)
+  351Z = 3R * 351TS * 353AS * (351Z + ~3L)
+  353Z = 3L * 353TS * 351AS * (353Z + ~3R)
+
+  # APPROACH LOCKING. An approach stick drops before its signal clears, and holds the route for an engineman
+  # who may have seen that signal and be unable to stop. With the signal at stop again it picks in one of
+  # three ways: nothing is approaching, the time has run, or the train has passed.
+  2RAS  = ~2RZ * ~2RaHR * ~2RbHR * (2RAS + EATP + 2RTE + 2RPS * ~1T) initially up
+  2LAS  = ~2LZ * ~2LaHR * ~2LbHR * (2LAS + 1NWP * EBTP + 1RWP * ETTP + 2LTE + 2LPS * ~2T) initially up
+  351AS = ~351Z * ~351HR * (351AS + WBTP + 351TE + 351PS * ~WXT) initially up
+  353AS = ~353Z * ~353HR * (353AS + WTTP + 353TE + 353PS * ~WXT) initially up
+
+  # TIME ELEMENTS run only while the signal is at stop, and start afresh if it is asked for again.
+  2RTE  = ~2RAS * ~2RZ * ~2RaHR * ~2RbHR pick 60s
+  2LTE  = ~2LAS * ~2LZ * ~2LaHR * ~2LbHR pick 60s
+  351TE = ~351AS * ~351Z * ~351HR pick 60s
+  353TE = ~353AS * ~353Z * ~353HR pick 60s
+
+  # PASSAGE STICKS remember that a route's first circuit was shunted before its second. One circuit down could
+  # be a crowbar across the rails, and two at once a dead battery; only a train takes them in turn.
+  2RPS  = ~2T * (2RPS + 2R * 1T * 1TP)
+  2LPS  = ~1T * (2LPS + 2L * 2T * 2TP)
+  351PS = ~5T * (351PS + 3R * WXT * WXTP)
+  353PS = ~5T * (353PS + 3L * WXT * WXTP)
+
+  # ROUTE LOCKING. The east stick takes over from approach locking, and holds the switch ahead of a train that
+  # is past signal 2R. A westward train does not drop it, so the switch is free as soon as that one is off 1T.
+  2ES = 2RAS * (2ES + 2TP) initially up
+
+  # The LOCK RELAY is up while switch 1 is free. 1TP is detector locking: no throwing it under a train. To pick,
+  # the lever must agree with the last call, so one moved too early cannot throw the switch by surprise later.
+  1LR = 2ES * 2LAS * 1TP * (1LR + ~1R * ~1RWZ + 1R * ~1NWZ) initially up
+
+  # SWITCH CALLS follow the lever while the switch is free. Each holds until the other picks, so that a stroke
+  # once begun is finished. 1T acts before its repeater can, in case lever and train come in the same instant.
+  1NWZ = ~1R * 1LR * 1T + 1NWZ * ~1RWZ initially up
+  1RWZ =  1R * 1LR * 1T + 1RWZ * ~1NWZ
+
+  # HOME RELAYS clear the signals. Each takes nothing on trust: its own route is held and its rival's is not,
+  # the switch is locked, detected and not called away, and every circuit of the route is clear.
+  2RaHR = 2RZ * ~2RAS * 2LAS * ~1LR * 1NWP * ~1RWZ * 2TP * 1TP * EBTP
+  2RbHR = 2RZ * ~2RAS * 2LAS * ~1LR * 1RWP * ~1NWZ * 2TP * 1TP * ETTP
+  2LaHR = 2LZ * ~2LAS * 2RAS * ~1LR * 1NWP * ~1RWZ * 1TP * 2TP * EATP
+  2LbHR = 2LZ * ~2LAS * 2RAS * ~1LR * 1RWP * ~1NWZ * 1TP * 2TP * EATP
+
+  # A train from Tracy pushes the spring switch over for itself, so both signals want the points at rest.
+  351HR = 351Z * ~351AS * 353AS * 5NWP * 5TP * WXTP
+  353HR = 353Z * ~353AS * 351AS * 5NWP * 5TP * WXTP
+
+  never "opposing signals are clear": (2RaHR + 2RbHR) * (2LaHR + 2LbHR)
+  never "converging signals are clear": 351HR * 353HR
+  never "a signal is clear over a free switch": (2RaHR + 2RbHR + 2LaHR + 2LbHR) * 1LR
+]]
+
+-- Out on the ground. The switches report back through 1NWP, 1RWP and 5NWP.
+plant:switch_machine("1", { normal = "1NWZ", reverse = "1RWZ", locked = "~1LR" })
+plant:hand_switch("5", { spring = true })
+
+-- A signal shows the first aspect whose circuit is closed, and otherwise red.
+plant:signal("2Ra", { { "green", "2RaHR * EBD" }, { "yellow", "2RaHR" } })
+plant:signal("2Rb", { { "yellow", "2RbHR" } })
+plant:signal("2La", { { "yellow", "2LaHR" } })
+plant:signal("2Lb", { { "yellow", "2LbHR" } })
+plant:signal("351", { { "green", "351HR * WXD" }, { "yellow", "351HR" } })
+plant:signal("353", { { "green", "353HR * WXD" }, { "yellow", "353HR" } })
+
+return plant
