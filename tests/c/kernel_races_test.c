@@ -108,6 +108,18 @@ TEST(a_chain_of_inverters_is_no_race) {
     }
 }
 
+TEST(a_buzzer_that_is_cut_off_in_the_end_is_no_race) {
+    for (uint64_t seed = 0; seed < 16; seed++) {
+        rig_renew();
+        input("Go");
+        wire_chain(series(0), 5000, front);
+        RELAY("Buzzer", series(3), front("Go"), back("R5000"), back("Buzzer"));
+        start_with((twr_start_options){.seed = seed});
+        assert_ok(go());
+        assert_down("Buzzer");
+    }
+}
+
 TEST(a_wide_fan_is_no_race) {
     input("Go");
     for (int i = 0; i < 20000; i++) {
@@ -183,6 +195,7 @@ int main(void) {
         IN_EACH_ORDER(loops_that_seldom_line_up_end_at_the_move_limit),
         IN_EACH_ORDER(a_long_chain_is_no_race),
         IN_EACH_ORDER(a_chain_of_inverters_is_no_race),
+        IN_EACH_ORDER(a_buzzer_that_is_cut_off_in_the_end_is_no_race),
         IN_EACH_ORDER(a_wide_fan_is_no_race),
         IN_EACH_ORDER(a_ripple_counter_that_stops_itself_is_no_race),
         IN_EACH_ORDER(the_move_limit_makes_it_one),

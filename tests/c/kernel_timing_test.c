@@ -1,4 +1,5 @@
 /* Pick and drop delays, and the movement of time. */
+#include "random_plant.h"
 #include "rig.h"
 
 TEST(a_relay_picks_and_drops_after_its_own_delays) {
@@ -107,6 +108,30 @@ TEST(many_timers_come_due_in_order_though_some_are_stopped) {
     }
 }
 
+TEST(a_crowd_of_timers_keeps_time_through_starts_and_stops) {
+    enum {
+        TIMERS = 200
+    };
+    twr_time due[TIMERS];
+    for (int i = 0; i < TIMERS; i++) {
+        RELAY_WITH(numbered("R", i), DELAYS(1 + (uint32_t)(i * i * 31 % 997), 0), series(0));
+    }
+    start();
+    for (int i = 0; i < TIMERS; i++) {
+        due[i] = twr_kernel_due(kernel, id_of(numbered("R", i)));
+    }
+    for (twr_time now = 1; now <= 2000; now++) {
+        advance_to(now);
+        for (int i = 0; i < TIMERS; i++) {
+            assert_int_equal(twr_kernel_get(kernel, (twr_id)i + 1), due[i] <= now);
+        }
+        int chosen = (int)random_below(TIMERS);
+        force(numbered("R", chosen), false);
+        release(numbered("R", chosen));
+        due[chosen] = now + twr_kernel_definition(kernel, (twr_id)chosen + 1)->pick_ms;
+    }
+}
+
 TEST(advancing_settles_first) {
     input("A");
     RELAY_WITH("R", DELAYS(10, 0), front("A"));
@@ -147,6 +172,7 @@ int main(void) {
         IN_EACH_ORDER(relays_due_in_one_millisecond_change_together),
         IN_EACH_ORDER(one_advance_passes_through_every_due_time),
         IN_EACH_ORDER(many_timers_come_due_in_order_though_some_are_stopped),
+        IN_EACH_ORDER(a_crowd_of_timers_keeps_time_through_starts_and_stops),
         IN_EACH_ORDER(advancing_settles_first),
         IN_EACH_ORDER(time_goes_neither_back_nor_out_of_range),
         IN_EACH_ORDER(a_very_long_advance_lets_the_caller_give_up),
