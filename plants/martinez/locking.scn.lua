@@ -45,7 +45,7 @@ local function for_each_signal(title, lines, only_with_switch)
       cancel = ("lever %s center"):format(route.lever),
       contact = route.lever .. route.side:sub(1, 1):upper(),
       rival_contact = route.lever .. rival.side:sub(1, 1):upper(),
-      rival_group = rival.group, rival_first = rival[1],
+      rival_group = rival.group, rival_first = rival[1], rival_approach = rival.approach,
       held = "~" .. route.group .. "AS" .. (route.switch and " * ~1LR" or ""),
       released = route.group .. "AS",
       detection = normal and "1NWP" or "1RWP",
@@ -227,7 +227,9 @@ for_each_signal("keeps its route for as long as its home relay is stuck up", [[
 ]])
 
 for_each_signal("does not clear on a false request while its rival holds the route", [[
-  force ${rival_group}AS down
+  occupy $rival_approach
+  $clear_rival
+  $cancel
   force ${group}Z up
   expect signal $signal stop
 ]])
@@ -241,10 +243,9 @@ for_each_signal("does not take two circuits that fail together for a train, howe
   expect $held for 59s
 ]])
 
-for_each_signal("does not rely on its track stick to see a train", [[
-  $clear
+for_each_signal("does not clear on a false request with a train in its first circuit", [[
   occupy $first
-  force ${group}TS up
+  force ${group}Z up
   expect signal $signal stop
 ]])
 

@@ -61,11 +61,11 @@ plant:circuits [[
   353TS = 5TP * (353TS + ~3L) initially up
 
   # REQUESTS are accepted only once the rival signal has given up its route. If crossed wires ask for both,
-  # the one that came first holds; in a tie neither picks.
-  2RZ  = 2R * 2RTS  * 2LAS  * (2RZ + ~2L)
-  2LZ  = 2L * 2LTS  * 2RAS  * (2LZ + ~2R)
-  351Z = 3R * 351TS * 353AS * (351Z + ~3L)
-  353Z = 3L * 353TS * 351AS * (353Z + ~3R)
+  # the one that already has its route keeps it; in a tie neither picks.
+  2RZ  = 2R * 2RTS  * 2LAS  * (~2L + ~2RAS)
+  2LZ  = 2L * 2LTS  * 2RAS  * (~2R + ~2LAS)
+  351Z = 3R * 351TS * 353AS * (~3L + ~351AS)
+  353Z = 3L * 353TS * 351AS * (~3R + ~353AS)
 
   # APPROACH LOCKING. An approach stick drops before its signal clears, and holds the route for an engineman
   # who may have seen that signal and be unable to stop. With the signal at stop again it picks in one of
