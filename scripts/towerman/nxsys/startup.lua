@@ -1,0 +1,54 @@
+-- Brings an NXSYS plant up from all down. Stick circuits remember the order, so it is NXSYS's own.
+local kernel = require "towerman.kernel"
+local list = require "towerman.list"
+local native = require "towerman.native"
+
+local EVALUATED_FIRST = list.set { "AS", "D", "DV", "RGP" }
+local RENEW_EVERY = 10000
+
+---@param plant Plant
+---@param layout TrkLayout
+---@param tristate boolean?
+return function(plant, layout, tristate)
+  local function settle(status)
+    plant:check_status(status)
+    plant:check_status(kernel.settle())
+  end
+
+  ---@param name string
+  ---@param up boolean
+  local function put(name, up)
+    local id = kernel.find(name)
+    settle((kernel.definition(id) == "input" and kernel.set or kernel.force)(id, up))
+  end
+
+  ---@param wanted fun(id: integer): boolean?
+  local function evaluate(wanted)
+    for id in plant:each_id() do
+      if id % RENEW_EVERY == 0 then
+        native.renew_time()
+      end
+      if kernel.definition(id) == "relay" and wanted(id) then
+        settle(kernel.release(id))
+      end
+    end
+  end
+
+  for _, track in ipairs(layout.tracks) do
+    settle(kernel.occupy(kernel.find(track.name), false))
+  end
+  evaluate(function(id)
+    return EVALUATED_FIRST[kernel.name(id):match "^%d+(.*)"]
+  end)
+  put("0RAS", true)
+  put("0RAS", false)
+  for _, lever in ipairs(layout.panel.traffic_levers) do
+    put(lever.number .. "NL", true)
+    if tristate then
+      put(lever.number .. "NL", false)
+    end
+  end
+  evaluate(function()
+    return true
+  end)
+end
