@@ -51,15 +51,15 @@ units.descriptions = {
 
 --- Makes the reader for a Lua argument: text with a unit, or a number in the base unit.
 ---@param kind string
----@return fun(value: string|number): number
+---@return fun(value: string|number, place: Place?): number
 local function reader(kind)
   local whole = lexical.space * units.patterns[kind] * lexical.space * -1
-  return function(value)
+  return function(value, place)
     local amount = type(value) == "string" and whole:match(value)
     if type(value) == "number" and value >= 0 and value < LONGEST_MS then
       amount = kind == "duration" and math.tointeger(value) or kind ~= "duration" and value
     end
-    return amount or problem.raise(nil, "expected %s, found '%s'", units.descriptions[kind], tostring(value))
+    return amount or problem.raise(place, "expected %s, found '%s'", units.descriptions[kind], tostring(value))
   end
 end
 

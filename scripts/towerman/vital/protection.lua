@@ -1,0 +1,108 @@
+-- What routes need beyond their own track: overlaps past their exit signals, and switches that guard their flanks.
+local Routing = require "towerman.routing"
+local list = require "towerman.list"
+
+---@class Demand
+---@field lever string
+---@field position Position
+
+---@class Overlap
+---@field entries Port[] of the sections that it holds
+---@field demands Demand[] its trailing switches
+
+---@class Vital
+---@field flanks table<Way, Demand[]>
+---@field overlaps table<Exit, Overlap>
+
+local protection = {}
+
+local OTHER = { normal = "reverse", reverse = "normal" }
+protection.OTHER = OTHER
+
+--- Whole sections, until they are long enough or the track divides. A facing switch stays free, so that the
+--- overlap never stands in the way of the next route: its whole section is held, whichever way it lies.
+---@param routing Routing
+---@param first Port
+---@param least number
+---@return Overlap
+local function find_overlap(routing, first, least)
+  local overlap, length, port, seen = { entries = {}, demands = {} }, 0, first, {}
+  while port and not seen[port] and not (routing.is_entry[port] and port ~= first and length >= least) do
+    seen[port], length = true, length + port.piece.length
+    overlap.entries[#overlap.entries + 1] = routing.is_entry[port] and port or nil
+    local way = not port.ways[2] and port.ways[1]
+    -- A derail beyond a signal is there to catch an overrun.
+    if not way or port.piece.kind == "derail" then
+      break
+    elseif way.position and not Routing.springs(way) then
+      list.add(overlap, "demands", { lever = port.piece.lever, position = way.position })
+    end
+    port = Routing.beyond(way)
+  end
+  return overlap
+end
+
+--- Searches out from a way's unused legs for switches that can turn a stray movement aside. A signal that faces
+--- the route does as well. Each port is tried once, so loops end the search and do not cut it short.
+---@param way Way
+---@return Demand[]
+local function find_flank(way)
+  local piece = way.from.piece
+  local leaving = list.filter(piece.ports, function(port)
+    return port ~= way.from and port ~= way.to
+  end)
+  local seen, wanted, levers = list.set(piece.ports), {}, {}
+  for _, out in ipairs(leaving) do
+    local port = not out.signal and out.facing
+    if port and not seen[port] then
+      seen[port] = true
+      local only = not port.ways[2] and port.ways[1]
+      if only and only.position and Routing.is_powered(port.piece) then
+        local lever, away = port.piece.lever, OTHER[only.position]
+        levers[#levers + 1] = wanted[lever] == nil and lever or nil
+        -- A switch reached by both legs protects neither.
+        wanted[lever] = (wanted[lever] == nil or wanted[lever] == away) and away
+      else
+        list.extend(leaving, list.map(port.ways, function(further)
+          return further.to
+        end))
+      end
+    end
+  end
+  return list.map(levers, function(lever)
+    return wanted[lever] and lever ~= piece.lever and { lever = lever, position = wanted[lever] } or nil
+  end)
+end
+
+---@param vital Vital
+function protection.find(vital)
+  vital.flanks, vital.overlaps = {}, {}
+  for _, exit in ipairs(vital.routing.exits) do
+    local least = exit.signal and vital.settings[exit.signal].overlap
+    vital.overlaps[exit] = least and find_overlap(vital.routing, exit.signal.port, least) or nil
+  end
+  local ports = list.map(vital.plan.signals, function(signal)
+    return vital.settings[signal].flank and signal.port or nil
+  end)
+  local seen = list.set(ports)
+  for _, port in ipairs(ports) do
+    for _, way in ipairs(port.ways) do
+      vital.flanks[way] = #port.piece.ports > 2 and find_flank(way) or nil
+      local onward = Routing.onward(way)
+      if onward and not seen[onward] then
+        seen[onward], ports[#ports + 1] = true, onward
+      end
+    end
+  end
+end
+
+--- The switches that a route over this way needs in position: its own, and those on its flank.
+---@param vital Vital
+---@param way Way
+---@return Demand[]
+function protection.demands(vital, way)
+  local own = way.position and not Routing.springs(way) and { lever = way.from.piece.lever, position = way.position }
+  return list.extend({ own or nil }, vital.flanks[way] or {})
+end
+
+return protection

@@ -1,0 +1,97 @@
+-- Switch locking and control.
+local Routing = require "towerman.routing"
+local circuit = require "towerman.circuit"
+local list = require "towerman.list"
+local problem = require "towerman.problem"
+
+local all, R = circuit.all, circuit.contact
+
+local switches = {}
+
+local UP = { initially = "up" }
+local MOST_STICKS_REPEATED = 8
+
+--- Closed while no route holds a section. A big one gets a relay, for its many switches to share.
+---@param vital Vital
+---@param section Section
+---@return CircuitNode
+local function unrouted(vital, section)
+  local sticks = all(list.map(section.entries, function(port)
+    return vital:stick(port)
+  end))
+  return #section.entries > MOST_STICKS_REPEATED and vital.plant:relay(section.name .. ".RSP", sticks, UP) or sticks
+end
+
+--- The lock relay: detector locking through the track repeaters, route locking through the sticks.
+---@param vital Vital
+---@param lever PlanLever
+---@param free table<Section, CircuitNode>
+---@return CircuitNode LR
+---@return CircuitNode tracks
+local function lock_relay(vital, lever, free)
+  local terms, tracks = {}, {}
+  for _, section in ipairs(list.unique(list.map(lever.pieces, function(piece)
+    return vital.routing.section_of[piece]
+  end))) do
+    free[section] = free[section] or unrouted(vital, section)
+    terms[#terms + 1], tracks[#tracks + 1] = vital:vacant(section.circuit) * free[section], section.circuit
+  end
+  return vital.plant:relay(lever.name .. "LR", all(terms, vital.holds[lever.name] or {}), UP), all(tracks)
+end
+
+--- Two sticks, so that one dead relay can never throw the switch. The track relays are in the call itself: a train
+--- that arrives in the same instant wins, whichever relay is quicker.
+---@param vital Vital
+---@param lever PlanLever
+---@param free table<Section, CircuitNode>
+local function power_switch(vital, lever, free)
+  local plant, name = vital.plant, lever.name
+  local NLP, RLP = vital:selection(name .. "NLP", true), vital:selection(name .. "RLP", true)
+  local NWZ, RWZ, NWP, RWP = R(name .. "NWZ"), R(name .. "RWZ"), R(name .. "NWP"), R(name .. "RWP")
+  local LR, tracks = lock_relay(vital, lever, free)
+  local to_normal, to_reverse = NLP * ~RLP * LR * tracks, RLP * ~NLP * LR * tracks
+  plant:relay(NWZ[1], ~RWZ * (to_normal + (NWZ + NWP) * ~to_reverse), UP)
+  plant:relay(RWZ[1], ~NWZ * (to_reverse + (RWZ + RWP * ~NWP) * ~to_normal))
+  plant:switch_machine(name, { normal = NWZ, reverse = RWZ, locked = ~LR, throw_time = vital.throw_time })
+  -- Indication locking: a position counts only while the call and the detection agree.
+  plant:relay(name .. "NWC", NWZ * NWP, UP)
+  plant:relay(name .. "RWC", RWZ * RWP)
+end
+
+---@param vital Vital
+---@param lever PlanLever
+local function hand_switch(vital, lever)
+  local plant, name = vital.plant, lever.name
+  if not plant:find("switch", name) then
+    plant:hand_switch(name, { spring = lever.pieces[1].attributes.spring ~= nil })
+  end
+  plant:relay(name .. "NWC", name .. "NWP", UP)
+  plant:relay(name .. "RWC", name .. "RWP")
+end
+
+---@param lever PlanLever
+local function check_ends(lever)
+  local first = lever.pieces[1]
+  for _, piece in ipairs(lever.pieces) do
+    if Routing.is_powered(piece) and not piece.circuit then
+      problem.raise(piece.place, "%s is on dark track, where nothing could lock it: mark it 'hand'", piece.name)
+    elseif piece.attributes.hand ~= first.attributes.hand or piece.attributes.spring ~= first.attributes.spring then
+      problem.raise(piece.place, "%s and %s share lever %s, so they must be worked alike", first.name, piece.name, lever.name)
+    end
+  end
+end
+
+---@param vital Vital
+function switches.wire(vital)
+  local free = {}
+  for _, lever in ipairs(vital.plan.levers) do
+    check_ends(lever)
+    if Routing.is_powered(lever.pieces[1]) then
+      power_switch(vital, lever, free)
+    else
+      hand_switch(vital, lever)
+    end
+  end
+end
+
+return switches
