@@ -31,6 +31,7 @@ local PARTS = {
   require "towerman.plant.field",
   require "towerman.plant.controls",
   require "towerman.scenario.verbs",
+  require "towerman.scenario.faults",
 }
 for _, part in ipairs(PARTS) do
   for name, method in pairs(part.methods or {}) do
@@ -173,6 +174,9 @@ function Plant:finish()
   local plan = self:plan()
   for _, finish in ipairs(self.finishers) do
     finish()
+  end
+  if plan.pieces[1] then
+    require("towerman.trains").of(self)
   end
   plan:check_attributes()
   self:finish_wiring()

@@ -147,6 +147,16 @@ local function run_calls(plant)
   plant.in_handler = false
 end
 
+--- Runs `call` as a handler: now, or after the handler that is running.
+---@param call fun(argument: any)
+---@param argument? any
+function Plant:defer(call, argument)
+  self.calls[#self.calls + 1] = { call, argument }
+  if not self.afterwards then
+    run_calls(self)
+  end
+end
+
 --- Follows a settling: observers, then rules, then handlers.
 function Plant:follow_changes()
   for id, up, returned in kernel.poll do
@@ -374,6 +384,7 @@ end
 function Plant:recover()
   local in_handler, half_done = self.in_handler, self.afterwards
   self.in_handler, self.afterwards, self.moment, self.failure, self.calls = false, nil, nil, nil, {}
+  self.hushed = false
   return in_handler or half_done ~= nil
 end
 

@@ -16,6 +16,7 @@ local suggest = require "towerman.suggest"
 ---@class Plant
 ---@field verbs table<string, Phrase[]> by first word
 ---@field conditions table<string, Phrase[]>
+---@field hushed? boolean while a timetable's towerman, and not the user, works the plant
 ---@field step? Place the scenario line that is running
 local Plant = {}
 
@@ -33,7 +34,16 @@ local function declare(phrases, text, action, help)
   if not items or not items[1].words or #items[1].words > 1 or type(action) ~= "function" then
     problem.raise(nil, 'expected a pattern that starts with a word, such as "raise <signal> up|down", and a function')
   end
-  list.add(phrases, items[1].words[1], { text = text, items = items, action = action, help = help })
+  local word, own = items[1].words[1], source.caller(2).file
+  local phrase = { text = text, items = items, action = action, help = help, users = source.line_start(own, 1) ~= nil }
+  -- The last one that fits is taken, and a word added to the library must never displace a user's.
+  local known = phrases[word] or {}
+  local index = #known + 1
+  while index > 1 and known[index - 1].users and not phrase.users do
+    index = index - 1
+  end
+  table.insert(known, index, phrase)
+  phrases[word] = known
 end
 
 ---@param pattern string
@@ -54,8 +64,10 @@ end
 
 --- Prints a line for whoever is working the plant.
 ---@param text string
-function Plant.say(_, text)
-  native.emit("print", text .. "\n")
+function Plant:say(text)
+  if not self.hushed then
+    native.emit("print", text .. "\n")
+  end
 end
 
 ---@param words Words

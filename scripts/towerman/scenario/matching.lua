@@ -10,6 +10,7 @@ local units = require "towerman.units"
 ---@field items PatternItem[]
 ---@field action function
 ---@field help? string
+---@field users boolean declared in a file of the user's
 
 --- Some words of a line.
 ---@class Words

@@ -1,0 +1,279 @@
+-- Where trains are: moving them along the switches as they lie, shunting circuits, and finding accidents.
+local kernel = require "towerman.kernel"
+local list = require "towerman.list"
+local problem = require "towerman.problem"
+
+local motion = {}
+
+local SHORTEST_CHECK_MS = 20
+
+---@param train Train
+---@return number head where its head is now
+---@return number speed
+function motion.position(train)
+  local seconds, speed, rate = (kernel.now() - train.since) / 1000, train.speed, train.rate
+  if rate < 0 and speed + rate * seconds <= 1e-6 then
+    return train.head + speed * speed / (-2 * rate), 0.0
+  end
+  return train.head + (speed + rate * seconds / 2) * seconds, speed + rate * seconds
+end
+
+---@param train Train
+function motion.catch_up(train)
+  train.head, train.speed = motion.position(train)
+  train.since = kernel.now()
+end
+
+--- How a piece's points lie. Those with no machine in the plant lie normal.
+---@param trains Trains
+---@param piece Piece
+---@return Position?
+function motion.lie(trains, piece)
+  local points, plant = trains.points[piece], trains.plant
+  if not points then
+    return "normal"
+  end
+  return plant:get(points.normal) and "normal" or plant:get(points.reverse) and "reverse" or nil
+end
+
+--- The way that a movement would take from a port.
+---@param trains Trains
+---@param port Port
+---@return Way way the only one or the one that is set; failing that, the first
+---@return boolean lined
+function motion.way_from(trains, port)
+  local first, second = port.ways[1], port.ways[2]
+  if not first.position then
+    return first, true
+  end
+  local lie = motion.lie(trains, port.piece)
+  if second and second.position == lie then
+    return second, true
+  end
+  return first, first.position == lie
+end
+
+---@param trains Trains
+---@param way Way
+---@return boolean
+function motion.can_spring(trains, way)
+  local points = trains.points[way.from.piece]
+  return points ~= nil and points.spring == true and not way.from.ways[2]
+end
+
+--- The stretch of a way that a train covers, in feet from the way's start.
+---@param trains Trains
+---@param train Train
+---@param way Way
+---@return number? near nil if the train is on another path through the piece
+---@return number? far
+---@return boolean? opposing
+function motion.span(trains, train, way)
+  local head, length = motion.position(train), way.from.piece.length
+  for index = #train.path, 1, -1 do
+    local step = train.path[index]
+    local own = trains.ways[step.way]
+    if own == way or own == way.back then
+      local near, far = math.max(0, head - train.length - step.start), math.min(length, head - step.start)
+      if own == way then
+        return near, far, false
+      end
+      return length - far, length - near, true
+    end
+  end
+end
+
+--- Looks for a collision in the piece that the head is in.
+---@param trains Trains
+---@param train Train
+---@return integer? due the soonest that there could be one
+function motion.check_ahead(trains, train)
+  local step = train.path[#train.path]
+  local way, due = trains.ways[step.way], nil
+  local others = way and trains.on[way.from.piece]
+  for _, other in ipairs(others and others[2] and others or {}) do
+    if other ~= train then
+      local head, near, far, opposing = train.head - step.start, motion.span(trains, other, way)
+      if not near or near <= head and far >= head - train.length then
+        trains:accident({ train, other }, "train %s collides with train %s in %s", train.name, other.name,
+          way.from.piece.circuit or way.from.piece.name)
+        return nil
+      elseif near > head and (train.speed > 0 or train.rate > 0) then
+        local closing = math.max(train.top, train.speed) + (opposing and math.max(other.top, other.speed) or 0)
+        local soonest = kernel.now() + math.max(SHORTEST_CHECK_MS, math.floor((near - head) / closing * 1000))
+        due = math.min(due or soonest, soonest)
+      end
+    end
+  end
+  return due
+end
+
+--- Called when a switch's points have changed.
+---@param trains Trains
+---@param piece Piece
+function motion.check_points(trains, piece)
+  local lie = motion.lie(trains, piece)
+  for _, train in ipairs(trains.on[piece]) do
+    for _, step in ipairs(train.path) do
+      local way = trains.ways[step.way]
+      if way and way.from.piece == piece and way.position ~= lie and not train.wrecked then
+        trains:accident({ train }, "switch %s moves under train %s", piece.name, train.name)
+      end
+    end
+  end
+end
+
+---@param trains Trains
+---@param train Train
+---@param way Way
+---@param start number
+local function occupy(trains, train, way, start)
+  local piece = way.from.piece
+  train.path[#train.path + 1] = { way = trains.numbers[way], start = start }
+  list.add(trains.on, piece, train)
+  if trains.tracks[piece] then
+    trains.plant:settle(kernel.shunt(trains.tracks[piece], true))
+  end
+end
+
+---@param trains Trains
+---@param train Train
+---@param number integer|false
+local function vacate(trains, train, number)
+  local piece = number and trains.ways[number].from.piece
+  if not piece then
+    return
+  end
+  local on = trains.on[piece]
+  for index = #on, 1, -1 do
+    if on[index] == train then
+      table.remove(on, index)
+      break
+    end
+  end
+  if not on[1] and trains.points[piece] and trains.points[piece].spring then
+    trains.plant:set(piece.name .. ".sprung", false)
+  end
+  if trains.tracks[piece] then
+    trains.plant:settle(kernel.shunt(trains.tracks[piece], false))
+  end
+end
+
+---@param way Way
+---@param lie Position?
+---@return string
+local function mishap(way, lie)
+  local piece = way.from.piece
+  if not lie then
+    return "train %s runs onto the open points of switch %s"
+  end
+  return piece.kind == "derail" and "train %s is derailed at %s" or "train %s runs through switch %s, which lies " .. lie
+end
+
+--- Moves the head into a port.
+---@param trains Trains
+---@param train Train
+---@param port Port
+---@param start number
+function motion.enter(trains, train, port, start)
+  for _, device in ipairs(trains.devices[port] or {}) do
+    device(train)
+  end
+  local way, lined = motion.way_from(trains, port)
+  local piece = port.piece
+  if not lined and motion.can_spring(trains, way) then
+    trains.plant:set(piece.name .. ".sprung", true)
+  elseif not lined then
+    trains:accident({ train }, mishap(way, motion.lie(trains, piece)), train.name, piece.name)
+  end
+  occupy(trains, train, way, start)
+  for _, other in ipairs(trains.on[piece]) do
+    if other ~= train then
+      trains:update(other)
+    end
+  end
+end
+
+--- Takes the head over every joint that it has reached, then the tail.
+---@param trains Trains
+---@param train Train
+---@param passing fun(trains: Trains, train: Train, port: Port) called first at each joint
+---@return boolean gone
+function motion.cross_joints(trains, train, passing)
+  local path = train.path
+  while not train.wrecked do
+    local step = path[#path]
+    local way = trains.ways[step.way]
+    local finish = way and step.start + way.from.piece.length
+    if not way or train.head < finish then
+      break
+    elseif way.to.facing then
+      passing(trains, train, way.to.facing)
+      motion.enter(trains, train, way.to.facing, finish)
+      motion.check_ahead(trains, train)
+    elseif way.from.piece.attributes.buffer then
+      trains:accident({ train }, "train %s hits the buffer stop at %s", train.name, way.to.joint.name)
+    else
+      path[#path + 1] = { way = false, start = finish }
+    end
+  end
+  while path[2] and train.head - train.length >= path[2].start do
+    vacate(trains, train, table.remove(path, 1).way)
+  end
+  return not path[1].way and not path[2]
+end
+
+--- Swaps a standing train's head and tail.
+---@param trains Trains
+---@param train Train
+function motion.turn_round(trains, train)
+  local path, reversed = train.path, {}
+  for index = #path, 1, -1 do
+    local way = trains.ways[path[index].way]
+    local finish = way and path[index].start + way.from.piece.length or path[index + 1] and path[index + 1].start or train.head
+    reversed[#reversed + 1] = { way = way and trains.numbers[way.back] or false, start = -finish }
+  end
+  train.path, train.head, train.turns = reversed, train.length - train.head, train.turns + 1
+end
+
+--- Stands a train with its head `short` feet before the end of a way, and the rest behind as the switches lie.
+---@param trains Trains
+---@param train Train
+---@param last Way
+---@param short number
+function motion.stand(trains, train, last, short)
+  local ways, covered = { last }, last.from.piece.length
+  while covered < train.length + short and ways[#ways].from.facing do
+    local behind, lined = motion.way_from(trains, ways[#ways].from.facing)
+    if not lined then
+      problem.raise(nil, "train %s does not fit: switch %s lies against it", train.name, behind.from.piece.name)
+    end
+    ways[#ways + 1], covered = behind.back, covered + behind.from.piece.length
+  end
+  for _, way in ipairs(ways) do
+    if trains.on[way.from.piece][1] then
+      problem.raise(nil, "train %s does not fit: train %s is in %s", train.name, trains.on[way.from.piece][1].name,
+        way.from.piece.name)
+    end
+  end
+  train.head, train.path[1] = covered - short, { way = false, start = -train.length }
+  local start = 0.0
+  trains.plant:together(function()
+    for index = #ways, 1, -1 do
+      occupy(trains, train, ways[index], start)
+      start = start + ways[index].from.piece.length
+    end
+  end)
+end
+
+---@param trains Trains
+---@param train Train
+function motion.lift(trains, train)
+  local path = train.path
+  train.path = {}
+  for _, step in ipairs(path) do
+    vacate(trains, train, step.way)
+  end
+end
+
+return motion

@@ -1,0 +1,195 @@
+-- The scenario words for trains.
+local driver = require "towerman.trains.driver"
+local list = require "towerman.list"
+local motion = require "towerman.trains.motion"
+local problem = require "towerman.problem"
+local suggest = require "towerman.suggest"
+local timetable = require "towerman.trains.timetable"
+local units = require "towerman.units"
+
+local verbs = {}
+
+local BUILD = "length <length>, speed <speed>, accel <rate>, brake <rate>, class <word>"
+local TIMES = "first <duration>, every <duration>, count <number>"
+local SPEED_MARGIN = 0.05 -- feet a second: a train at its limit is neither above nor below it
+
+---@param trains Trains
+---@param name string
+---@return Train
+local function running(trains, name)
+  if trains:state().gone[name:lower()] then
+    problem.raise(nil, "train %s has gone", name)
+  end
+  return trains:find(name)
+    or problem.raise(nil, "there is no train %s%s", name, suggest(name, list.names(trains:state().running)))
+end
+
+---@param trains Trains
+---@param train Train
+---@return string[] the circuits and dark pieces that it is on, tail first
+local function tracks_of(trains, train)
+  return list.unique(list.map(train.path, function(step)
+    local piece = step.way and trains.ways[step.way].from.piece
+    return piece and (piece.circuit or piece.name) or nil
+  end))
+end
+
+---@param trains Trains
+---@param train Train
+---@return string
+local function describe(trains, train)
+  if train.waiting then
+    return ("%s is waiting to enter at %s"):format(train.name, train.waiting)
+  end
+  local speed = select(2, motion.position(train))
+  local doing = train.wrecked and "wrecked" or speed > 0 and ("doing %.1f mph"):format(speed / units.MPH)
+    or train.at_signal and "stopped at signal " .. train.at_signal or train.rate > 0 and "starting" or "stopped"
+  return ("%s is %s in %s%s%s"):format(train.name, doing, list.phrase(tracks_of(trains, train), "and"),
+    train.tripped and " (tripped by " .. train.tripped .. ")" or "", train.cab and " (cab " .. train.cab .. ")" or "")
+end
+
+---@param trains Trains
+local function add_starts(trains)
+  local plant, plan = trains.plant, trains.plan
+  plant:verb(("train <word> enters at <word> {%s, overrun}"):format(BUILD), function(name, joint, given)
+    local train = trains:create(name, trains.read_build(given))
+    train.waiting, train.overrun = trains:end_of_track(joint).name, given.overrun
+    trains:add(train)
+  end, "a train comes in at an end of track, as soon as the line is clear")
+  local function stand(name, port, given)
+    local train = trains:create(name, trains.read_build(given))
+    local way, lined = motion.way_from(trains, port)
+    if not lined then
+      problem.raise(nil, "train %s does not fit: switch %s lies against it", name, port.piece.name)
+    end
+    motion.stand(trains, train, way.back, math.min(driver.SHORT_OF_SIGNAL, port.piece.length / 2))
+    train.held = given.held
+    trains:add(train)
+  end
+  plant:verb(("train <word> stands at signal <signal> {%s, held}"):format(BUILD), function(name, signal, given)
+    local behind = plan:get("signal", signal.name).port.facing
+    stand(name, behind or problem.raise(nil, "there is no track behind signal %s", signal.name), given)
+  end, "put a train at a signal; it leaves when that clears, unless held")
+  plant:verb(("train <word> stands in <word> toward <word> {%s, held}"):format(BUILD), function(name, track, joint, given)
+    stand(name, plan.port_into(plan:get("joint", joint), track), given)
+  end, "put a train with its head at a joint")
+  plant:verb(("train <word> runs as <service> {%s}"):format(BUILD), function(name, service, given)
+    timetable.start(trains, name, service, trains.read_build(given))
+  end, "start one train of a service")
+  local function add_entry(name, joint, given)
+    local count = math.tointeger(given.count or 1)
+    if not count or count < 1 or count > 1 and (given.every or 0) == 0 then
+      problem.raise(nil, "a timetable needs a whole count above zero, and 'every' if that is more than one")
+    end
+    local entry = { name = name, at = joint, build = trains.read_build(given), count = count }
+    entry.first, entry.every = given.first or 0, given.every or 0
+    timetable.add(trains, entry)
+    plant:wait(0)
+  end
+  plant:verb(("timetable <service> {%s, %s}"):format(TIMES, BUILD), function(service, given)
+    add_entry(service.name, nil, given)
+  end, "run trains of a service, named SERVICE.1, SERVICE.2, ...")
+  plant:verb(("timetable <word> at <word> {%s, %s}"):format(TIMES, BUILD), function(name, joint, given)
+    add_entry(name, trains:end_of_track(joint).name, given)
+  end, "run trains from an end of track")
+end
+
+---@param trains Trains
+local function add_orders(trains)
+  local function order(pattern, give, help)
+    trains.plant:verb("train <word> " .. pattern, function(name, ...)
+      local train = running(trains, name)
+      if train.wrecked and pattern ~= "leaves" then
+        problem.raise(nil, "train %s is wrecked: take it away with 'train %s leaves'", name, name)
+      end
+      give(train, ...)
+      trains:update(train)
+    end, help)
+  end
+  order("stop", function(train)
+    train.held = true
+  end, "brake to a stand, and stay")
+  order("go", function(train)
+    train.held, train.tripped, train.overrun = nil, nil, nil
+  end, "go on, obeying signals; also resets a tripped brake")
+  order("overrun", function(train)
+    train.held, train.overrun, train.limit = nil, true, nil
+  end, "go on, heeding no signal, limit or train")
+  order("reverse", function(train)
+    if train.waiting then
+      problem.raise(nil, "train %s has not entered yet", train.name)
+    end
+    train.held, train.reversing = nil, true
+  end, "stop, then run the other way")
+  order("speed <speed>", function(train, speed)
+    train.top = trains.read_build({ speed = speed }).speed
+  end, "change its highest speed")
+  order("stops in <word> [for|until <duration>]", function(train, track, manner, duration)
+    local call = { tracks = timetable.tracks(trains, track) }
+    call[manner == "until" and "depart" or "dwell"] = duration
+    list.add(train, "calls", call)
+  end, "call at the far end of a track: for a time, until a time, or until told to go")
+  order("leaves", function(train)
+    trains:remove(train)
+  end, "take it off the track")
+end
+
+---@param trains Trains
+local function add_conditions(trains)
+  local plant = trains.plant
+  --- A train that has gone, or has yet to start, is in no state but that.
+  local function condition(pattern, test, help)
+    plant:condition("train <word> " .. pattern, function(name, ...)
+      local train, state = trains:find(name), trains:state()
+      if train then
+        return test(train, ...) or false, "train " .. describe(trains, train), train.at_signal and function()
+          return require("towerman.tools.why").signal(plant, plant:object("signal", train.at_signal))
+        end
+      elseif state.gone[name:lower()] then
+        return ... == "gone", ("train %s has gone"):format(name)
+      end
+      return state.expected == 0 and running(trains, name) or false, ("train %s has not started"):format(name)
+    end, help)
+  end
+  condition("stopped|moving|waiting|tripped|gone", function(train, wanted)
+    local moving = select(2, motion.position(train)) > 0 or train.rate > 0
+    return wanted == (train.waiting and "waiting" or moving and "moving" or "stopped")
+      or wanted == "tripped" and train.tripped ~= nil
+  end, "waiting is outside, at an end of track")
+  condition("in <word>", function(train, track)
+    return list.set(tracks_of(trains, train))[next(timetable.tracks(trains, track))]
+  end, "some of it is on a track")
+  condition("at signal <signal>", function(train, signal)
+    return train.at_signal == trains.plan:get("signal", signal.name).port.signal.name
+  end, "standing at a signal that it may not pass")
+  condition("above|below <speed>", function(train, side, speed)
+    local excess = select(2, motion.position(train)) - speed
+    return side == "above" and excess > SPEED_MARGIN or side == "below" and excess < -SPEED_MARGIN
+  end, "its speed")
+  condition("cab <word>", function(train, aspect)
+    return (train.cab or ""):lower() == aspect:lower()
+  end, "its cab signal")
+  local function report()
+    return list.map(table.move(trains:state().running, 1, 20, 1, {}), function(train)
+      return describe(trains, train)
+    end)
+  end
+  plant:condition("trains gone", function()
+    local state = trains:state()
+    local found = ("%d are running and %d have yet to start"):format(#state.running, state.expected)
+    return #state.running + state.expected == 0, found, report
+  end, "none is running, waiting or still in a timetable")
+  plant:condition("trains passed|tripped <number>", function(tally, count)
+    return trains:state()[tally] == count, ("%d have %s"):format(trains:state()[tally], tally), report
+  end, "how many have gone, or been tripped")
+  plant:register("overview", { name = "trains", entries = report })
+end
+
+---@param trains Trains
+function verbs.install(trains)
+  add_starts(trains)
+  add_orders(trains)
+  add_conditions(trains)
+end
+
+return verbs
