@@ -45,7 +45,7 @@ local function for_each_signal(title, lines, only_with_switch)
       cancel = ("lever %s center"):format(route.lever),
       contact = route.lever .. route.side:sub(1, 1):upper(),
       rival_contact = route.lever .. rival.side:sub(1, 1):upper(),
-      rival_group = rival.group, rival_first = rival[1], rival_approach = rival.approach,
+      rival_group = rival.group, rival_first = rival[1],
       held = "~" .. route.group .. "AS" .. (route.switch and " * ~1LR" or ""),
       released = route.group .. "AS",
       detection = normal and "1NWP" or "1RWP",
@@ -68,6 +68,7 @@ for _, route in ipairs(ROUTES) do
     run("lever 1 %s", route.switch or "normal")
     run "wait 4s"
     run("lever %s %s", route.lever, route.side)
+    run("expect ~%s.red", route.signal)
     for _, other in ipairs(ROUTES) do
       run("expect signal %s %s for 2min", other.signal, other == route and route.aspect or "red")
     end
@@ -227,9 +228,10 @@ for_each_signal("keeps its route for as long as its home relay is stuck up", [[
 ]])
 
 for_each_signal("does not clear on a false request while its rival holds the route", [[
-  occupy $rival_approach
-  $clear_rival
+  occupy $approach
+  $clear
   $cancel
+  together force ${rival_group}AS down, force ${rival_group}Z up
   force ${group}Z up
   expect signal $signal stop
 ]])
@@ -244,6 +246,8 @@ for_each_signal("does not take two circuits that fail together for a train, howe
 ]])
 
 for_each_signal("does not clear on a false request with a train in its first circuit", [[
+  occupy $approach
+  $clear
   occupy $first
   force ${group}Z up
   expect signal $signal stop
