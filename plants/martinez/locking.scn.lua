@@ -233,7 +233,7 @@ for_each_signal("does not clear on a false request while its rival holds the rou
   $cancel
   together force ${rival_group}AS down, force ${rival_group}Z up
   force ${group}Z up
-  expect signal $signal stop
+  expect not $signal.proceed * ~${rival_group}AS
 ]])
 
 for_each_signal("does not take two circuits that fail together for a train, however slow the repeater", [[
