@@ -3,6 +3,10 @@
 
 #include <string.h>
 
+enum {
+    AFTER_READERS = 2 /* links; see `fanout` */
+};
+
 typedef struct tally {
     fanout next; /* sizes while measuring, then the next free link of each run */
     twr_id last_reader;
@@ -51,7 +55,7 @@ static void add_member(compiler *c, uint32_t into, twr_term_op group) {
     }
     if (c->filling && !merges) {
         c->kernel->gates[own].parent = into;
-        c->kernel->gates[into].count += c->kernel->gates[own].count == 0;
+        c->kernel->gates[into].count += c->kernel->gates[own].count == NONE;
     }
 }
 
@@ -67,7 +71,7 @@ static void walk_circuits(compiler *c) {
         }
         bool parallel = twr_op_of(*c->term) == TWR_PARALLEL;
         if (c->filling && parallel) {
-            kernel->flags[c->relay] |= PARALLEL_ROOT;
+            kernel->relays[c->relay].flags |= PARALLEL_ROOT;
         }
         add_member(c, c->relay, parallel ? TWR_PARALLEL : TWR_SERIES);
     }
@@ -91,9 +95,9 @@ static ring carve_ring(twr_kernel *kernel, size_t *offset, size_t least) {
 static size_t carve_block(twr_kernel *kernel, size_t gates, size_t links, size_t timers) {
     size_t ids = (size_t)twr_kernel_count(kernel) + 1;
     size_t offset = 0;
-    kernel->flags = carve(kernel, &offset, ids, sizeof *kernel->flags);
+    kernel->relays = carve(kernel, &offset, ids, sizeof *kernel->relays);
+    kernel->stale = carve(kernel, &offset, ids, sizeof *kernel->stale);
     kernel->gates = carve(kernel, &offset, gates, sizeof *kernel->gates);
-    kernel->fanouts = carve(kernel, &offset, ids + 1, sizeof *kernel->fanouts);
     kernel->links = carve(kernel, &offset, links, sizeof *kernel->links);
     kernel->listed = carve(kernel, &offset, ids, sizeof *kernel->listed);
     kernel->batch = carve(kernel, &offset, ids, sizeof *kernel->batch);
@@ -101,8 +105,8 @@ static size_t carve_block(twr_kernel *kernel, size_t gates, size_t links, size_t
     kernel->timer_slot = carve(kernel, &offset, ids, sizeof *kernel->timer_slot);
     kernel->race.moved = carve(kernel, &offset, ids, sizeof *kernel->race.moved);
     kernel->changes = carve_ring(kernel, &offset, ids);
-    /* A relay can wait in the queue more than once. Only a race fills this much. */
-    kernel->queue = carve_ring(kernel, &offset, kernel->order == TWR_QUEUED ? 4 * ids + RACE_WATCH_FROM : 1);
+    size_t queue_room = kernel->order == TWR_QUEUED ? queue_reach(ids) + ids : 0;
+    kernel->queue.first = carve(kernel, &offset, queue_room, sizeof *kernel->queue.first);
     return offset;
 }
 
@@ -116,7 +120,7 @@ static bool allocate_block(compiler *c) {
     size_t timers = 0;
     for (twr_id id = 1; id <= twr_kernel_count(kernel); id++) {
         const fanout *sizes = &c->tallies[id].next;
-        links += (size_t)sizes->counted_up + sizes->counted_down + sizes->readers;
+        links += (size_t)sizes->counted_up + sizes->counted_down + sizes->readers + AFTER_READERS;
         timers += is_timed(&kernel->records.at[id].definition);
     }
     size_t size = carve_block(kernel, c->gate_count, links, timers);
@@ -127,31 +131,39 @@ static bool allocate_block(compiler *c) {
     kernel->block_size = size;
     memset(kernel->block, 0, size);
     carve_block(kernel, c->gate_count, links, timers);
+    for (uint32_t at = 0; at < c->gate_count; at++) {
+        kernel->gates[at].count = NONE;
+    }
+    kernel->stale[0] = true;
+    move_queue *queue = &kernel->queue;
+    queue->head = queue->tail = queue->first;
+    queue->alarm = queue->first + (kernel->order == TWR_QUEUED ? kernel->watch_from : 0);
     return true;
 }
 
 static void place_links(compiler *c) {
     uint32_t next = 0;
-    for (twr_id id = 1; id <= twr_kernel_count(c->kernel) + 1; id++) {
+    for (twr_id id = 1; id <= twr_kernel_count(c->kernel); id++) {
         fanout sizes = c->tallies[id].next;
         fanout starts = {next, next + sizes.counted_up, next + sizes.counted_up + sizes.counted_down};
-        c->kernel->fanouts[id] = starts;
+        c->kernel->relays[id].runs = starts;
         c->tallies[id] = (tally){.next = starts};
-        next = starts.readers + sizes.readers;
+        next = starts.readers + sizes.readers + AFTER_READERS;
+        c->kernel->links[next - 1] = id;
     }
 }
 
 static void set_initial_state(twr_kernel *kernel, twr_id id, bool held) {
     const twr_definition *definition = &kernel->records.at[id].definition;
     bool up = definition->initially_up;
-    kernel->flags[id] |= (relay_flags)((up ? UP : 0) | (is_timed(definition) ? TIMED : 0) |
-                                       (definition->late && kernel->order == TWR_QUEUED ? LATE : 0));
+    kernel->relays[id].flags |= (relay_flags)((up ? UP : 0) | (is_timed(definition) ? TIMED : 0) |
+                                              (definition->late && kernel->order == TWR_QUEUED ? LATE : 0));
     if (definition->kind != TWR_RELAY && !up) {
-        kernel->gates[id].count = 1;
-        kernel->flags[id] |= HAND_SHUNT;
+        kernel->gates[id].count = NONE + 1;
+        kernel->relays[id].flags |= HAND_SHUNT;
     }
     restate(kernel, id);
-    if (!(kernel->flags[id] & STALE)) {
+    if (!kernel->stale[id]) {
         return;
     }
     if (held) {
@@ -173,7 +185,7 @@ twr_status twr_kernel_start(twr_kernel *kernel, const twr_start_options *options
     kernel->watch_from = kernel->move_limit < RACE_WATCH_FROM ? kernel->move_limit : RACE_WATCH_FROM;
     twr_memory_trim(kernel);
 
-    size_t tally_size = ((size_t)count + 2) * sizeof(tally);
+    size_t tally_size = ((size_t)count + 1) * sizeof(tally);
     compiler c = {.kernel = kernel, .tallies = twr_memory_resize(kernel, NULL, 0, tally_size)};
     if (!c.tallies) {
         return TWR_MEMORY;

@@ -9,7 +9,7 @@ static twr_status check(const twr_kernel *kernel, twr_id id, twr_kind kind) {
     return kernel->halted ? TWR_HALTED : TWR_OK;
 }
 
-static void reconsider(twr_kernel *kernel, twr_id id) {
+static inline void reconsider(twr_kernel *kernel, twr_id id) {
     unhold(kernel, id);
     restate(kernel, id);
     list_relay(kernel, id);
@@ -18,8 +18,8 @@ static void reconsider(twr_kernel *kernel, twr_id id) {
 /* An input that is down is held so by the same one count as a track with a hand shunt. */
 static twr_status hold_down(twr_kernel *kernel, twr_id id, twr_kind kind, bool down) {
     twr_status status = check(kernel, id, kind);
-    if (status == TWR_OK && down != ((kernel->flags[id] & HAND_SHUNT) != 0)) {
-        kernel->flags[id] ^= HAND_SHUNT;
+    if (status == TWR_OK && down != ((kernel->relays[id].flags & HAND_SHUNT) != 0)) {
+        kernel->relays[id].flags ^= HAND_SHUNT;
         kernel->gates[id].count += down ? 1 : -1;
         reconsider(kernel, id);
     }
@@ -39,7 +39,7 @@ twr_status twr_kernel_shunt(twr_kernel *kernel, twr_id track, bool add) {
     if (status != TWR_OK) {
         return status;
     }
-    int32_t counted = kernel->gates[track].count - ((kernel->flags[track] & HAND_SHUNT) != 0);
+    int32_t counted = kernel->gates[track].count - NONE - ((kernel->relays[track].flags & HAND_SHUNT) != 0);
     if (counted == (add ? TWR_MAX_OPERAND : 0)) {
         return TWR_INVALID;
     }
@@ -56,7 +56,7 @@ static void unlist(twr_kernel *kernel, twr_id id) {
         }
     }
     kernel->listed_count = kept;
-    clear_flags(&kernel->flags[id], LISTED);
+    clear_flags(&kernel->relays[id].flags, LISTED);
 }
 
 twr_status twr_kernel_force(twr_kernel *kernel, twr_id relay, bool up) {
@@ -66,7 +66,7 @@ twr_status twr_kernel_force(twr_kernel *kernel, twr_id relay, bool up) {
     }
     twr_timers_stop(kernel, relay);
     hold(kernel, relay);
-    if ((kernel->flags[relay] & (LISTED | HELD)) == LISTED) {
+    if ((kernel->relays[relay].flags & (LISTED | HELD)) == LISTED) {
         unlist(kernel, relay);
     }
     if (up != twr_kernel_get(kernel, relay)) {
@@ -87,12 +87,13 @@ twr_status twr_kernel_release(twr_kernel *kernel, twr_id relay) {
 twr_status twr_kernel_fail(twr_kernel *kernel, twr_id id, twr_fault fault) {
     twr_status status = (unsigned)fault > TWR_FED ? TWR_INVALID : check(kernel, id, TWR_UNDEFINED);
     if (status == TWR_OK) {
-        /* One more count keeps a faulty relay's root from zero, so that its circuit cannot toggle STALE. */
+        /* One more count keeps a faulty relay's root from NONE, so that its circuit cannot toggle `stale`. */
         if (kernel->records.at[id].definition.kind == TWR_RELAY) {
             kernel->gates[id].count += (fault != TWR_SOUND) - (twr_kernel_fault(kernel, id) != TWR_SOUND);
         }
-        clear_flags(&kernel->flags[id], OPEN | FED);
-        kernel->flags[id] |= (relay_flags)((fault == TWR_OPEN ? OPEN : 0) | (fault == TWR_FED ? FED : 0));
+        clear_flags(&kernel->relays[id].flags, OPEN | FED);
+        kernel->relays[id].flags |=
+            (relay_flags)((fault == TWR_OPEN ? OPEN : 0) | (fault == TWR_FED ? FED : 0));
         reconsider(kernel, id);
     }
     return status;
@@ -103,7 +104,7 @@ void twr_kernel_halt(twr_kernel *kernel) {
 }
 
 bool twr_kernel_get(const twr_kernel *kernel, twr_id id) {
-    return is_running(kernel, id) && (kernel->flags[id] & UP);
+    return is_running(kernel, id) && (kernel->relays[id].flags & UP);
 }
 
 bool twr_kernel_coil(const twr_kernel *kernel, twr_id id) {
@@ -111,10 +112,10 @@ bool twr_kernel_coil(const twr_kernel *kernel, twr_id id) {
 }
 
 twr_fault twr_kernel_fault(const twr_kernel *kernel, twr_id id) {
-    if (!is_running(kernel, id) || !(kernel->flags[id] & (OPEN | FED))) {
+    if (!is_running(kernel, id) || !(kernel->relays[id].flags & (OPEN | FED))) {
         return TWR_SOUND;
     }
-    return kernel->flags[id] & OPEN ? TWR_OPEN : TWR_FED;
+    return kernel->relays[id].flags & OPEN ? TWR_OPEN : TWR_FED;
 }
 
 twr_time twr_kernel_now(const twr_kernel *kernel) {
@@ -130,15 +131,15 @@ bool twr_kernel_halted(const twr_kernel *kernel) {
 }
 
 static void arm(twr_kernel *kernel, twr_id id) {
-    clear_flags(&kernel->flags[id], POLLED_UP);
-    kernel->flags[id] |= (relay_flags)(WATCHED | ARMED | (twr_kernel_get(kernel, id) ? POLLED_UP : 0));
+    clear_flags(&kernel->relays[id].flags, POLLED_UP);
+    kernel->relays[id].flags |= (relay_flags)(WATCHED | ARMED | (twr_kernel_get(kernel, id) ? POLLED_UP : 0));
 }
 
 twr_status twr_kernel_watch(twr_kernel *kernel, twr_id id) {
     if (!is_running(kernel, id)) {
         return TWR_INVALID;
     }
-    if (!(kernel->flags[id] & WATCHED)) {
+    if (!(kernel->relays[id].flags & WATCHED)) {
         arm(kernel, id);
     }
     return TWR_OK;
@@ -154,7 +155,7 @@ bool twr_kernel_poll(twr_kernel *kernel, twr_change *change) {
     }
     twr_id id = kernel->changes.at[kernel->changes.head++ & kernel->changes.mask];
     bool up = twr_kernel_get(kernel, id);
-    *change = (twr_change){id, up, up == ((kernel->flags[id] & POLLED_UP) != 0)};
+    *change = (twr_change){id, up, up == ((kernel->relays[id].flags & POLLED_UP) != 0)};
     arm(kernel, id);
     return true;
 }

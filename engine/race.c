@@ -12,14 +12,14 @@ enum {
 void twr_race_forget(twr_kernel *kernel) {
     race_watch *race = &kernel->race;
     for (uint32_t i = 0; i < race->moved_count; i++) {
-        clear_flags(&kernel->flags[race->moved[i]], RACE_MOVED | RACE_ODD);
+        clear_flags(&kernel->relays[race->moved[i]].flags, RACE_MOVED | RACE_ODD);
     }
     *race = (race_watch){.moved = race->moved};
 }
 
 void twr_race_note(twr_kernel *kernel, twr_id moved) {
     race_watch *race = &kernel->race;
-    relay_flags *flags = &kernel->flags[moved];
+    relay_flags *flags = &kernel->relays[moved].flags;
     if (!(*flags & RACE_MOVED)) {
         race->moved[race->moved_count++] = moved;
     }
@@ -48,5 +48,5 @@ bool twr_race_found(twr_kernel *kernel) {
 }
 
 bool twr_kernel_racing(const twr_kernel *kernel, twr_id id) {
-    return is_running(kernel, id) && (kernel->flags[id] & RACE_MOVED);
+    return is_running(kernel, id) && (kernel->relays[id].flags & RACE_MOVED);
 }

@@ -2,8 +2,8 @@
  *
  * No circuit is ever evaluated. Each series or parallel group is a gate that counts the members that decide
  * it: open members of a series, closed members of a parallel. Series and parallel gates alternate, so a gate
- * whose count is zero always adds one to its parent's. A relay that moves adjusts the gates that hold its
- * contacts, and the work goes no further unless a count reaches or leaves zero. */
+ * that counts none always adds one to its parent's. A relay that moves adjusts the gates that hold its
+ * contacts, and the work goes no further unless a count reaches or leaves none. */
 #ifndef TOWERMAN_STATE_H
 #define TOWERMAN_STATE_H
 
@@ -13,35 +13,45 @@ typedef uint16_t relay_flags;
 
 enum {
     UP = 1 << 0,
-    STALE = 1 << 1,  /* the coil has changed since the relay last acted on it */
-    LISTED = 1 << 2, /* is in `listed` */
-    ARMED = 1 << 3,  /* is watched, and not in `changes` */
-    POLLED_UP = 1 << 4,
-    HELD = 1 << 5,
-    TIMED = 1 << 6,
-    LATE = 1 << 7,
-    OPEN = 1 << 8,
-    FED = 1 << 9,
-    PARALLEL_ROOT = 1 << 10,
-    HAND_SHUNT = 1 << 11,
-    WATCHED = 1 << 12,
-    RACE_MOVED = 1 << 13, /* has moved since the race checkpoint */
-    RACE_ODD = 1 << 14    /* ... an odd number of times */
+    LISTED = 1 << 1, /* is in `listed` */
+    ARMED = 1 << 2,  /* is watched, and not in `changes` */
+    POLLED_UP = 1 << 3,
+    HELD = 1 << 4,
+    TIMED = 1 << 5,
+    LATE = 1 << 6,
+    OPEN = 1 << 7,
+    FED = 1 << 8,
+    PARALLEL_ROOT = 1 << 9,
+    HAND_SHUNT = 1 << 10,
+    WATCHED = 1 << 11,
+    RACE_MOVED = 1 << 12, /* has moved since the race checkpoint */
+    RACE_ODD = 1 << 13    /* ... an odd number of times */
 };
 
 /* Gate `id` is the root of that relay's circuit, and has no parent. The root of an input or a track counts
  * what holds it down. */
 typedef struct gate {
-    int32_t count;
+    int32_t count; /* starts from NONE, so that a processor's flags show it both reaching and leaving that */
     uint32_t parent;
 } gate;
 
-/* Three runs of `links` for one relay. The last ends where the next relay's first begins. */
+enum {
+    NONE = -1
+};
+
+/* Three runs of `links` for one relay. The readers are followed by id 0, which is always stale so that a
+ * search for a reader with work to do needs no other test, and then by the relay's own id. */
 typedef struct fanout {
     uint32_t counted_up;   /* gates that count this relay while it is up */
     uint32_t counted_down; /* gates that count it while it is down */
     uint32_t readers;      /* relays whose circuits mention it, in the order of their definitions */
 } fanout;
+
+/* What a move needs to know of an input, a track or a relay. */
+typedef struct relay_state {
+    fanout runs;
+    relay_flags flags;
+} relay_state;
 
 typedef struct record {
     uint32_t name;    /* offset in `text` */
@@ -68,6 +78,12 @@ typedef struct ring {
     uint32_t head, tail, mask;
 } ring;
 
+/* In queued order: relays that have moved, each as the run of its readers, which have not yet looked. Each
+ * settling starts at `first`, so only an unusually long one takes `tail` past `alarm`. */
+typedef struct move_queue {
+    uint32_t *first, *head, *tail, *alarm;
+} move_queue;
+
 typedef struct race_watch {
     twr_id *moved;
     uint32_t moved_count, odd_count, repeats;
@@ -88,14 +104,14 @@ struct twr_kernel {
     void *block;
     size_t block_size;
     uint32_t running_count; /* 0 until started */
-    relay_flags *flags;
+    relay_state *relays;
+    bool *stale; /* the coil has changed since the relay last acted on it */
     gate *gates;
-    fanout *fanouts;
     uint32_t *links;
     twr_id *listed; /* relays to look at */
     twr_id *batch;  /* those being looked at */
     uint32_t listed_count, held_count;
-    ring queue; /* in queued order: relays that have moved, whose readers have not yet looked */
+    move_queue queue;
     ring changes;
     timer *timers; /* a binary heap, from index 1 */
     uint32_t *timer_slot;
@@ -130,16 +146,27 @@ void twr_race_forget(twr_kernel *kernel);
 /* settle.c */
 void twr_settle_move(twr_kernel *kernel, twr_id id);
 
+/* A relay can wait in the queue more than once. Only a race makes it longer than this. */
+static inline size_t longest_queue(size_t relays) {
+    return 3 * relays + RACE_WATCH_FROM;
+}
+
+/* Past this point the queue slides back to its start. It has room beyond for every reader of one more relay.
+ */
+static inline size_t queue_reach(size_t relays) {
+    return longest_queue(relays) + relays + RACE_WATCH_FROM;
+}
+
 static inline bool is_running(const twr_kernel *kernel, twr_id id) {
     return id - 1 < kernel->running_count;
 }
 
 static inline bool coil_of(const twr_kernel *kernel, twr_id id) {
-    relay_flags flags = kernel->flags[id];
+    relay_flags flags = kernel->relays[id].flags;
     if (flags & (OPEN | FED)) {
         return (flags & FED) != 0;
     }
-    return (kernel->gates[id].count == 0) != ((flags & PARALLEL_ROOT) != 0);
+    return (kernel->gates[id].count == NONE) != ((flags & PARALLEL_ROOT) != 0);
 }
 
 static inline void clear_flags(relay_flags *flags, unsigned cleared) {
@@ -147,34 +174,35 @@ static inline void clear_flags(relay_flags *flags, unsigned cleared) {
 }
 
 static inline void list_relay(twr_kernel *kernel, twr_id id) {
-    if (!(kernel->flags[id] & LISTED)) {
-        kernel->flags[id] |= LISTED;
+    if (!(kernel->relays[id].flags & LISTED)) {
+        kernel->relays[id].flags |= LISTED;
         kernel->listed[kernel->listed_count++] = id;
     }
 }
 
 /* Queued order needs no mark: there a relay looks at its coil only when a contact of its circuit moves. */
 static inline void hold(twr_kernel *kernel, twr_id id) {
-    if (kernel->order != TWR_QUEUED && !(kernel->flags[id] & HELD)) {
-        kernel->flags[id] |= HELD;
+    if (kernel->order != TWR_QUEUED && !(kernel->relays[id].flags & HELD)) {
+        kernel->relays[id].flags |= HELD;
         kernel->held_count++;
     }
 }
 
 static inline void unhold(twr_kernel *kernel, twr_id id) {
-    if (kernel->flags[id] & HELD) {
-        clear_flags(&kernel->flags[id], HELD);
+    if (kernel->relays[id].flags & HELD) {
+        clear_flags(&kernel->relays[id].flags, HELD);
         kernel->held_count--;
     }
 }
 
-/* Sets STALE from the facts, where toggling it is not enough. A relay that is timing has acted already. */
+/* Sets `stale` from the facts, where toggling it is not enough. A relay that is timing has acted already. */
 static inline void restate(twr_kernel *kernel, twr_id id) {
-    bool heading_up = ((kernel->flags[id] & UP) != 0) != (kernel->timer_slot[id] != 0);
-    clear_flags(&kernel->flags[id], STALE);
-    if (coil_of(kernel, id) != heading_up) {
-        kernel->flags[id] |= STALE;
+    if (!(kernel->relays[id].flags & (TIMED | OPEN | FED | PARALLEL_ROOT))) {
+        kernel->stale[id] = (kernel->gates[id].count == NONE) != (kernel->relays[id].flags & UP);
+        return;
     }
+    bool heading_up = ((kernel->relays[id].flags & UP) != 0) != (kernel->timer_slot[id] != 0);
+    kernel->stale[id] = coil_of(kernel, id) != heading_up;
 }
 
 #endif
