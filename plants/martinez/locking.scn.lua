@@ -215,7 +215,7 @@ for_each_signal("refuses a request while a crossed wire asks for its rival", [[
   expect signal $signal stop for 2min
 ]])
 
--- The rest move relays by hand, to try the checks that matter only when something else has gone wrong.
+-- The rest break relays or move them by hand, to try the checks that matter only when something else has gone wrong.
 
 for_each_signal("keeps its route for as long as its home relay is stuck up", [[
   occupy $approach
@@ -228,13 +228,23 @@ for_each_signal("keeps its route for as long as its home relay is stuck up", [[
 ]])
 
 for_each_signal("does not clear on a false request while its rival holds the route", [[
-  occupy $approach
-  $clear
-  $cancel
-  together force ${rival_group}AS down, force ${rival_group}Z up
-  force ${group}Z up
-  expect not $signal.proceed * ~${rival_group}AS
+  fail relay ${rival_group}AS dead
+  fail relay ${group}Z stuck
+  expect signal $signal stop
 ]])
+
+for_each_signal("does not clear if its approach stick will not drop", [[
+  fail relay 1LR dead
+  fail relay ${group}AS stuck
+  $clear
+  expect signal $signal stop
+]])
+
+for_each_signal("does not clear if the switch will not lock", [[
+  fail relay 1LR stuck
+  $clear
+  expect signal $signal stop
+]], true)
 
 for_each_signal("does not take two circuits that fail together for a train, however slow the repeater", [[
   occupy $approach
