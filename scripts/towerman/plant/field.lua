@@ -12,6 +12,7 @@ local all, any, R = circuit.all, circuit.any, circuit.contact
 ---@field name string
 ---@field when CircuitNode what calls for it
 ---@field shown CircuitNode closed while it is displayed
+---@field is_shown? fun(): boolean made when first needed
 ---@field lamp? string the relay that stands for its lamp
 ---@field speed? number the most that it allows, in feet a second
 ---@field restricting? boolean promises a route, but not that the track is clear
@@ -112,8 +113,10 @@ function Plant:proceed_aspect(signal)
   end
   -- With a lamp falsely lit beside another, the more restrictive one counts.
   for index = #signal.aspects, 1, -1 do
-    if self:get(signal.aspects[index].shown) then
-      return signal.aspects[index]
+    local aspect = signal.aspects[index]
+    aspect.is_shown = aspect.is_shown or self:probe(aspect.shown)
+    if aspect.is_shown() then
+      return aspect
     end
   end
 end

@@ -91,6 +91,30 @@ function Plant:get(value)
   end)
 end
 
+--- `get` with the names looked up once, for the library's hot paths.
+---@param value Circuit
+---@return fun(): boolean
+function Plant:probe(value)
+  local op, operand = circuit.parts(value)
+  if op == "front" or op == "back" then
+    local id, get, wanted = self:id(operand), kernel.get, op == "front"
+    return function()
+      return get(id) == wanted
+    end
+  end
+  local series, parts = op == "series", list.map(operand, function(part)
+    return self:probe(part)
+  end)
+  return function()
+    for index = 1, #parts do
+      if parts[index]() ~= series then
+        return not series
+      end
+    end
+    return series
+  end
+end
+
 ---@return integer milliseconds
 function Plant.now()
   return kernel.now()
@@ -133,14 +157,15 @@ end
 --- Runs what waits. What a handler causes in turn waits until that handler has returned.
 ---@param plant Plant
 local function run_calls(plant)
-  if plant.in_handler then
+  if plant.in_handler or not plant.calls[1] then
     return
   end
   plant.in_handler = true
   while plant.calls[1] do
     local calls = plant.calls
     plant.calls = {}
-    for _, call in ipairs(calls) do
+    for index = 1, #calls do
+      local call = calls[index]
       call[1](call[2])
     end
   end
@@ -159,14 +184,15 @@ end
 
 --- Follows a settling: observers, then rules, then handlers.
 function Plant:follow_changes()
+  local observers = self.observers
   for id, up, returned in kernel.poll do
-    for _, observe in ipairs(self.observers) do
-      observe(id, up, returned)
+    for index = 1, #observers do
+      observers[index](id, up, returned)
     end
     local watchers = not returned and self.watchers[id]
     if watchers then
-      for _, watcher in ipairs(watchers) do
-        self.calls[#self.calls + 1] = { watcher, up }
+      for index = 1, #watchers do
+        self.calls[#self.calls + 1] = { watchers[index], up }
       end
     elseif up and not returned and self.rule_of[id] then
       report_rule(self, self.rule_of[id])
@@ -292,7 +318,9 @@ function Plant:schedule(due, handler, data)
     events[index + 1], index = events[index], index - 1
   end
   events[index + 1] = { due = due, handler = handler, data = data }
-  native.wake_at(events[#events].due)
+  if index + 1 == #events then
+    native.wake_at(due)
+  end
 end
 
 --- Calls a named handler later. At load time a function will do, since every load registers it again.
@@ -325,7 +353,9 @@ local function run_due_events(plant)
   local event = events[#events]
   while event and event.due <= now do
     events[#events] = nil
-    plant.calls[#plant.calls + 1] = { plant.handlers[event.handler], event.data }
+    plant.in_handler = true
+    plant.handlers[event.handler](event.data)
+    plant.in_handler = false
     run_calls(plant)
     look_at_moment(plant)
     event = events[#events]

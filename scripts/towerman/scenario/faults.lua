@@ -9,6 +9,7 @@ local problem = require "towerman.problem"
 ---@field how string
 ---@field names string[]
 ---@field mode "open"|"fed"
+---@field ends? integer when it mends itself
 
 ---@param plant Plant
 ---@return Fault[]
@@ -47,12 +48,12 @@ local function inject(plant, fault)
 end
 
 ---@param plant Plant
----@param what? string nil for everything
+---@param chosen fun(fault: Fault): boolean
 ---@return boolean found
-local function repair(plant, what)
+local function repair(plant, chosen)
   local names = {}
   plant.state.faults = list.filter(faults_of(plant), function(fault)
-    local stays = what and fault.what ~= what
+    local stays = not chosen(fault)
     list.extend(names, stays and {} or fault.names)
     return stays
   end)
@@ -70,15 +71,19 @@ local function relays_of(trees, what)
   end)
 end
 
---- The points can go back to where they lie, but cannot reach the other side.
+--- The points can go back to where they lie or have just left, but cannot reach the other side.
 ---@param plant Plant
 ---@param switch Switch
----@return Circuit[]
+---@return string[]
 local function out_of_reach(plant, switch)
   local sides = {}
   for _, points in ipairs(switch.alias and { plant:object("points", switch.name) } or switch.points) do
-    sides[#sides + 1] = not plant:get(points.normal) and points.normal or nil
-    sides[#sides + 1] = not plant:get(points.reverse) and points.reverse or nil
+    local both = relays_of({ points.normal, points.reverse }, "switch " .. switch.name)
+    for index, side in ipairs(both) do
+      local other = both[3 - index]
+      local has_left = not plant:get(other) and kernel.coil(plant:id(other))
+      sides[#sides + 1] = not plant:get(side) and not has_left and side or nil
+    end
   end
   return sides
 end
@@ -106,18 +111,21 @@ local function prepare(plant)
   plant:verb("fail rail <track>", function(name)
     inject(plant, { what = "rail " .. name, how = "broken", names = { name }, mode = "open" })
   end, "a broken rail: the track reads occupied")
-  plant:handler("faults.repair", function(what)
-    repair(plant, what)
+  plant:handler("faults.repair", function()
+    repair(plant, function(fault)
+      return fault.ends == kernel.now()
+    end)
   end)
   plant:verb("fail shunt <track> [for <duration>]", function(name, duration)
-    inject(plant, { what = "shunt " .. name, how = "lost", names = { name }, mode = "fed" })
     if duration then
-      plant:after(duration, "faults.repair", "shunt " .. name)
+      plant:after(duration, "faults.repair")
     end
+    local ends = duration and kernel.now() + duration
+    inject(plant, { what = "shunt " .. name, how = "lost", names = { name }, mode = "fed", ends = ends })
   end, "loss of shunt: the track reads vacant")
   plant:verb("fail switch <switch> obstructed|detection", function(switch, how)
     local what, obstructed = "switch " .. switch.name, how == "obstructed"
-    local names = relays_of(obstructed and out_of_reach(plant, switch) or { switch.normal, switch.reverse }, what)
+    local names = obstructed and out_of_reach(plant, switch) or relays_of({ switch.normal, switch.reverse }, what)
     inject(plant, { what = what, how = obstructed and how or "undetected", names = names, mode = "open" })
   end, "the points cannot finish a stroke, or are not detected")
   plant:verb("fail lamp <signal> [<aspect>]", function(signal, aspect)
@@ -127,13 +135,18 @@ local function prepare(plant)
   for _, kind in ipairs { "relay <name>", "rail <track>", "shunt <track>", "switch <switch>", "lamp <signal>" } do
     plant:verb("repair " .. kind, function(thing)
       local what = ("%s %s"):format(kind:match "%a+", type(thing) == "table" and thing.name or thing)
-      if not repair(plant, what) then
+      local found = repair(plant, function(fault)
+        return fault.what == what
+      end)
+      if not found then
         problem.raise(nil, "%s has not failed", what)
       end
-    end)
+    end, "mend its faults")
   end
   plant:verb("repair all", function()
-    repair(plant)
+    repair(plant, function()
+      return true
+    end)
   end, "mend every fault")
   plant:register("overview", {
     name = "faults",

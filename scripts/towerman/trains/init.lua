@@ -2,6 +2,7 @@
 -- found from where they are, never from the relays. See docs/trains.md.
 local circuit = require "towerman.circuit"
 local driver = require "towerman.trains.driver"
+local entry = require "towerman.trains.entry"
 local kernel = require "towerman.kernel"
 local list = require "towerman.list"
 local motion = require "towerman.trains.motion"
@@ -11,7 +12,7 @@ local units = require "towerman.units"
 
 --- Plain data, kept in plant.state. Distances are feet along the train's own path, and speeds feet a second.
 ---@class Train
----@field name string
+---@field name string public, as are class and speed; the rest is private
 ---@field class? string
 ---@field service? string
 ---@field length number
@@ -58,7 +59,14 @@ local units = require "towerman.units"
 ---@field on table<Piece, Train[]>
 ---@field devices table<Port, fun(train: Train)[]>
 ---@field holds table<string, (fun(train: Train): boolean)[]> by signal
----@field services table<string, table>
+---@field named table<string, Train> by name, as given and in lower case
+---@field signals_at table<Port, Signal[]>
+---@field limits table<Way, number>
+---@field tracks table<Piece, integer> each piece's circuit
+---@field lies table<Piece, table<Position, fun(): boolean>>
+---@field sprung table<Piece, fun(): boolean> for spring switches
+---@field piece_tags table<Piece, string> seen by trains that run on sight
+---@field points_tags table<Piece, string>
 ---@field cab? fun(train: Train): {name: string, speed: number?, on_sight: boolean?}
 ---@field awake boolean
 local Trains = {}
@@ -73,6 +81,23 @@ local DEFAULTS = {
   spring_speed = "20mph",
 }
 
+local SPEED = { read = units.speed, "0.1mph", "500mph" }
+local RATE = { read = units.rate, "0.01mph/s", "100mph/s" }
+local LENGTH = { read = units.length, "1ft", "100mi" }
+
+---@param what string
+---@param value string|number
+---@param bounds {read: function, [1]: string, [2]: string}
+---@param place? Place
+---@return number
+local function read_bounded(what, value, bounds, place)
+  local amount = bounds.read(value, place)
+  if amount < bounds.read(bounds[1]) or amount > bounds.read(bounds[2]) then
+    problem.raise(place, "%s must be from %s to %s", what, bounds[1], bounds[2])
+  end
+  return amount
+end
+
 --- The plant's trains, with these defaults added.
 ---@param plant Plant
 ---@param given? table
@@ -80,7 +105,7 @@ local DEFAULTS = {
 function Trains.of(plant, given)
   local trains = plant.trains
   if not trains then
-    trains = { plant = plant, plan = plant:plan(), given = DEFAULTS, devices = {}, holds = {}, services = {}, notices = {} }
+    trains = { plant = plant, plan = plant:plan(), given = DEFAULTS, devices = {}, holds = {}, notices = {} }
     plant.trains = setmetatable(trains, Trains)
     for _, kind in ipairs { "track", "switch", "slip", "crossing", "derail" } do
       trains.plan:accept(kind, "speed")
@@ -89,19 +114,19 @@ function Trains.of(plant, given)
     trains.plan:accept("switch", "turnout")
     trains.plan:accept("slip", "turnout")
     plant:handler("trains.move", function(name)
-      local train = trains:find(name)
+      local train = trains.named[name]
       if train and train.due == kernel.now() then
         trains:update(train)
       end
     end)
     require("towerman.trains.timetable").install(trains)
     require("towerman.trains.verbs").install(trains)
-    trains:read_limits()
   end
   trains.given = options.merge(given, trains.given, "trains")
   trains.defaults = Trains.read_build(trains.given)
-  trains.restricted_speed = units.speed(trains.given.restricted_speed)
-  trains.spring_speed = units.speed(trains.given.spring_speed)
+  trains.restricted_speed = read_bounded("restricted_speed", trains.given.restricted_speed, SPEED)
+  trains.spring_speed = read_bounded("spring_speed", trains.given.spring_speed, SPEED)
+  trains:read_limits()
   return trains
 end
 
@@ -109,13 +134,12 @@ end
 ---@param given table
 ---@return table
 function Trains.read_build(given)
+  if given.class and type(given.class) ~= "string" then
+    problem.raise(nil, "a train's class is a word, not a %s", type(given.class))
+  end
   local build = { class = given.class or nil }
-  for _, field in ipairs { { "length", "length" }, { "speed", "speed" }, { "accel", "rate" }, { "brake", "rate" } } do
-    local value = given[field[1]] and units[field[2]](given[field[1]]) or nil
-    if value and not (value >= 0.01 and value <= 1e6) then
-      problem.raise(nil, "a train's %s must be above zero, and within reason", field[1])
-    end
-    build[field[1]] = value
+  for _, field in ipairs { { "length", LENGTH }, { "speed", SPEED }, { "accel", RATE }, { "brake", RATE } } do
+    build[field[1]] = given[field[1]] and read_bounded("a train's " .. field[1], given[field[1]], field[2]) or nil
   end
   return build
 end
@@ -124,17 +148,26 @@ function Trains:read_limits()
   self.limits = {}
   for _, piece in ipairs(self.plan.pieces) do
     local words = piece.attributes
-    for _, way in ipairs((words.speed or words.turnout) and piece.ways or {}) do
+    if words.buffer and piece.ports[1].facing and piece.ports[2].facing then
+      problem.raise(piece.place, "%s has no end of track for its buffer stop", piece.name)
+    end
+    for _, way in ipairs(piece.ways) do
       local written = way.position == "reverse" and words.turnout or words.speed
-      self.limits[way] = written and units.speed(written, piece.place)
-      if self.limits[way] == 0 then
-        problem.raise(piece.place, "a speed limit must be above zero")
-      end
+      local limit = written and read_bounded("a speed limit", written, SPEED, piece.place)
+      self.limits[way] = not piece.circuit and math.min(limit or math.huge, self.restricted_speed) or limit
     end
   end
 end
 
----@return {running: Train[], gone: table<string, true>, passed: integer, tripped: integer, expected: integer}
+---@class TrainsState
+---@field running Train[] with those that wait to enter, in the order that they came
+---@field gone table<string, true>
+---@field passed integer
+---@field tripped integer
+---@field expected integer still in timetables
+---@field timetabled table<string, integer> the last number given to each timetable's trains
+
+---@return TrainsState
 function Trains:state()
   local state = self.plant.state
   state.trains = state.trains or { running = {}, gone = {}, passed = 0, tripped = 0, expected = 0, timetabled = {} }
@@ -154,6 +187,19 @@ function Trains:notice(tag, tree)
   list.add(self, "notices", { tag = tag, tree = tree })
 end
 
+--- Has the trains whose plans depend on `tag` think again.
+---@param tag string
+---@param except? Train
+function Trains:alert(tag, except)
+  local running = self.plant.state.trains.running
+  for index = #running, 1, -1 do
+    local train = running[index]
+    if train and train.sees[tag] and train ~= except then
+      self:update(train)
+    end
+  end
+end
+
 ---@param tag string
 ---@param tree Circuit
 ---@param first? fun()
@@ -162,12 +208,7 @@ function Trains:watch(tag, tree, first)
     if first then
       first()
     end
-    local running = self:state().running
-    for index = #running, 1, -1 do
-      if running[index] and running[index].sees[tag] then
-        self:update(running[index])
-      end
-    end
+    self:alert(tag)
   end
   circuit.each_contact(tree, function(name)
     self.plant:watch(kernel.find(name), changed)
@@ -179,18 +220,20 @@ function Trains:wake()
   if self.awake then
     return
   end
-  local plant = self.plant
-  self.awake, self.ways, self.numbers, self.on, self.named, self.signals_at, self.points = true, {}, {}, {}, {}, {}, {}
-  self.tracks = {}
-  for _, piece in ipairs(self.plan.pieces) do
+  local plant, state = self.plant, self:state()
+  self.awake, self.ways, self.numbers, self.on, self.named, self.signals_at = true, {}, {}, {}, {}, {}
+  self.tracks, self.lies, self.sprung, self.piece_tags, self.points_tags = {}, {}, {}, {}, {}
+  for index, piece in ipairs(self.plan.pieces) do
     for _, way in ipairs(piece.ways) do
       self.ways[#self.ways + 1], self.numbers[way] = way, #self.ways + 1
     end
     self.on[piece], self.tracks[piece] = {}, piece.circuit and kernel.find(piece.circuit)
+    self.piece_tags[piece], self.points_tags[piece] = "piece " .. index, piece.lever and "switch " .. piece.name
     local points = piece.lever and plant:find("points", piece.name)
     if points then
-      self.points[piece] = points
-      self:watch("switch " .. piece.name, points.normal + points.reverse, function()
+      self.lies[piece] = { normal = plant:probe(points.normal), reverse = plant:probe(points.reverse) }
+      self.sprung[piece] = points.spring and plant:probe(piece.name .. ".sprung") or nil
+      self:watch(self.points_tags[piece], points.normal + points.reverse, function()
         motion.check_points(self, piece)
       end)
     end
@@ -207,8 +250,8 @@ function Trains:wake()
   for _, notice in ipairs(self.notices) do
     self:watch(notice.tag, notice.tree)
   end
-  for _, train in ipairs(self:state().running) do
-    self.named[train.name:lower()] = train
+  for _, train in ipairs(state.running) do
+    self.named[train.name], self.named[train.name:lower()] = train, train
     for _, step in ipairs(train.path) do
       if step.way then
         list.add(self.on, self.ways[step.way].from.piece, train)
@@ -222,6 +265,10 @@ end
 ---@param into string
 ---@param device fun(train: Train)
 function Trains:trackside(joint, into, device)
+  self.plant:check_loading "trains:trackside"
+  if type(into) ~= "string" or type(device) ~= "function" then
+    problem.raise(nil, "trains:trackside takes a joint, the track that it leads into, and a function")
+  end
   list.add(self.devices, self.plan.port_into(self.plan:get("joint", joint), into), device)
 end
 
@@ -229,25 +276,34 @@ end
 ---@param signal string
 ---@param refuses fun(train: Train): boolean
 function Trains:hold_at(signal, refuses)
+  self.plant:check_loading "trains:hold_at"
+  if type(refuses) ~= "function" then
+    problem.raise(nil, "trains:hold_at takes a signal and a function")
+  end
   list.add(self.holds, self.plan:get("signal", signal).name, refuses)
+end
+
+---@param train Train
+---@param signal Signal
+---@return boolean
+function Trains:is_held(train, signal)
+  for _, refuses in ipairs(self.holds[signal.name] or {}) do
+    if refuses(train) then
+      return true
+    end
+  end
+  return false
 end
 
 --- Applies the emergency brake. The train stays until it is told to go.
 ---@param train Train
 ---@param cause string
 function Trains:trip(train, cause)
-  if not train.tripped then
+  if type(train) ~= "table" or not train.path or type(cause) ~= "string" then
+    problem.raise(nil, "trains:trip takes a train, and what tripped it as a string")
+  elseif not train.tripped then
     train.tripped, self:state().tripped = cause, self:state().tripped + 1
-    self:look_again(train, kernel.now())
-  end
-end
-
----@param train Train
----@param due integer
-function Trains:look_again(train, due)
-  if train.due ~= due then
-    train.due = due
-    self.plant:schedule(due, "trains.move", train.name)
+    self:update(train)
   end
 end
 
@@ -256,7 +312,7 @@ end
 ---@param format string
 function Trains:accident(involved, format, ...)
   for _, train in ipairs(involved) do
-    motion.catch_up(train)
+    motion.catch_up(train, kernel.now())
     train.wrecked, train.speed, train.rate = true, 0, 0
   end
   self.plant:record_failure(problem.failure(nil, "at %s, %s", units.format_time(kernel.now()), format:format(...)))
@@ -271,13 +327,14 @@ function Trains:update(train)
     plant:defer(function()
       self:update(train)
     end)
-  elseif self.named[train.name:lower()] == train and not train.wrecked then
-    self.updating, train.due = true, nil
+  elseif self.named[train.name] == train and not train.wrecked then
+    self.updating = true
     local due = driver.drive(self, train)
     self.updating = false
-    if due and not train.wrecked then
-      self:look_again(train, math.min(due, train.due or due))
+    if due and due ~= train.due then
+      plant:schedule(due, "trains.move", train.name)
     end
+    train.due = due
   end
 end
 
@@ -314,7 +371,7 @@ end
 ---@param train Train
 function Trains:add(train)
   local state = self:state()
-  self.named[train.name:lower()], state.gone[train.name:lower()] = train, nil
+  self.named[train.name], self.named[train.name:lower()], state.gone[train.name:lower()] = train, train, nil
   list.add(state, "running", train)
   self:update(train)
 end
@@ -326,6 +383,8 @@ function Trains:end_of_track(name)
   local joint = self.plan:get("joint", name)
   if joint.ports[2] then
     problem.raise(nil, "trains enter at an end of track, and %s is not one", joint.name)
+  elseif joint.ports[1].piece.attributes.buffer then
+    problem.raise(nil, "no train can enter at %s, which is a buffer stop", joint.name)
   end
   return joint
 end
@@ -335,12 +394,13 @@ end
 function Trains:remove(train)
   local state = self:state()
   self.named[train.name:lower()], state.gone[train.name:lower()], state.passed = nil, true, state.passed + 1
+  self.named[train.name] = nil
   state.running = list.filter(state.running, function(other)
     return other ~= train
   end)
   motion.lift(self, train)
   if train.waiting then
-    driver.call_next(self, train.waiting)
+    entry.call_next(self, train.waiting)
   end
 end
 

@@ -1,6 +1,5 @@
 -- Where trains are: moving them along the switches as they lie, shunting circuits, and finding accidents.
 local kernel = require "towerman.kernel"
-local list = require "towerman.list"
 local problem = require "towerman.problem"
 
 local motion = {}
@@ -8,10 +7,11 @@ local motion = {}
 local SHORTEST_CHECK_MS = 20
 
 ---@param train Train
+---@param now? integer
 ---@return number head where its head is now
 ---@return number speed
-function motion.position(train)
-  local seconds, speed, rate = (kernel.now() - train.since) / 1000, train.speed, train.rate
+function motion.position(train, now)
+  local seconds, speed, rate = ((now or kernel.now()) - train.since) / 1000, train.speed, train.rate
   if rate < 0 and speed + rate * seconds <= 1e-6 then
     return train.head + speed * speed / (-2 * rate), 0.0
   end
@@ -19,9 +19,9 @@ function motion.position(train)
 end
 
 ---@param train Train
-function motion.catch_up(train)
-  train.head, train.speed = motion.position(train)
-  train.since = kernel.now()
+---@param now integer
+function motion.catch_up(train, now)
+  train.since, train.head, train.speed = now, motion.position(train, now)
 end
 
 --- How a piece's points lie. Those with no machine in the plant lie normal.
@@ -29,11 +29,8 @@ end
 ---@param piece Piece
 ---@return Position?
 function motion.lie(trains, piece)
-  local points, plant = trains.points[piece], trains.plant
-  if not points then
-    return "normal"
-  end
-  return plant:get(points.normal) and "normal" or plant:get(points.reverse) and "reverse" or nil
+  local probes = trains.lies[piece]
+  return (not probes or probes.normal()) and "normal" or probes.reverse() and "reverse" or nil
 end
 
 --- The way that a movement would take from a port.
@@ -57,30 +54,34 @@ end
 ---@param way Way
 ---@return boolean
 function motion.can_spring(trains, way)
-  local points = trains.points[way.from.piece]
-  return points ~= nil and points.spring == true and not way.from.ways[2]
+  return trains.sprung[way.from.piece] ~= nil and not way.from.ways[2]
 end
 
 --- The stretch of a way that a train covers, in feet from the way's start.
 ---@param trains Trains
 ---@param train Train
 ---@param way Way
+---@param from? number on a ring a train can cover two stretches; this picks the first that reaches past here
 ---@return number? near nil if the train is on another path through the piece
 ---@return number? far
 ---@return boolean? opposing
-function motion.span(trains, train, way)
+function motion.span(trains, train, way, from)
   local head, length = motion.position(train), way.from.piece.length
-  for index = #train.path, 1, -1 do
-    local step = train.path[index]
+  local near, far, opposing
+  from = from or 0
+  for _, step in ipairs(train.path) do
     local own = trains.ways[step.way]
     if own == way or own == way.back then
-      local near, far = math.max(0, head - train.length - step.start), math.min(length, head - step.start)
-      if own == way then
-        return near, far, false
+      local low, high = math.max(0, head - train.length - step.start), math.min(length, head - step.start)
+      if own ~= way then
+        low, high = length - high, length - low
       end
-      return length - far, length - near, true
+      if not near or high >= from and (far < from or low < near) then
+        near, far, opposing = low, high, own ~= way
+      end
     end
   end
+  return near, far, opposing
 end
 
 --- Looks for a collision in the piece that the head is in.
@@ -91,9 +92,13 @@ function motion.check_ahead(trains, train)
   local step = train.path[#train.path]
   local way, due = trains.ways[step.way], nil
   local others = way and trains.on[way.from.piece]
-  for _, other in ipairs(others and others[2] and others or {}) do
+  if not others or not others[2] then
+    return nil
+  end
+  local head = train.head - step.start
+  for _, other in ipairs(others) do
     if other ~= train then
-      local head, near, far, opposing = train.head - step.start, motion.span(trains, other, way)
+      local near, far, opposing = motion.span(trains, other, way, head - train.length)
       if not near or near <= head and far >= head - train.length then
         trains:accident({ train, other }, "train %s collides with train %s in %s", train.name, other.name,
           way.from.piece.circuit or way.from.piece.name)
@@ -130,10 +135,15 @@ end
 local function occupy(trains, train, way, start)
   local piece = way.from.piece
   train.path[#train.path + 1] = { way = trains.numbers[way], start = start }
-  list.add(trains.on, piece, train)
+  local on = trains.on[piece]
+  on[#on + 1] = train
   if trains.tracks[piece] then
     trains.plant:settle(kernel.shunt(trains.tracks[piece], true))
   end
+  for index = 1, #on - 1 do
+    trains:update(on[index])
+  end
+  trains:alert(trains.piece_tags[piece], train)
 end
 
 ---@param trains Trains
@@ -151,7 +161,7 @@ local function vacate(trains, train, number)
       break
     end
   end
-  if not on[1] and trains.points[piece] and trains.points[piece].spring then
+  if not on[1] and trains.sprung[piece] then
     trains.plant:set(piece.name .. ".sprung", false)
   end
   if trains.tracks[piece] then
@@ -170,28 +180,43 @@ local function mishap(way, lie)
   return piece.kind == "derail" and "train %s is derailed at %s" or "train %s runs through switch %s, which lies " .. lie
 end
 
+--- Whether a head that takes a way at `start` meets its own train, round a loop that is too short for it.
+---@param trains Trains
+---@param train Train
+---@param way Way
+---@param start number
+---@return boolean
+local function meets_itself(trains, train, way, start)
+  local piece, tail = way.from.piece, start - train.length
+  for _, step in ipairs(train.path) do
+    local own = trains.ways[step.way]
+    if own and own.from.piece == piece and tail < step.start + (own == way and 0 or piece.length) then
+      return true
+    end
+  end
+  return false
+end
+
 --- Moves the head into a port.
 ---@param trains Trains
 ---@param train Train
 ---@param port Port
 ---@param start number
 function motion.enter(trains, train, port, start)
-  for _, device in ipairs(trains.devices[port] or {}) do
-    device(train)
+  local devices = trains.devices[port]
+  for index = 1, devices and #devices or 0 do
+    devices[index](train)
   end
   local way, lined = motion.way_from(trains, port)
   local piece = port.piece
-  if not lined and motion.can_spring(trains, way) then
+  if trains.on[piece][1] and meets_itself(trains, train, way, start) then
+    trains:accident({ train }, "train %s runs into itself in %s", train.name, piece.circuit or piece.name)
+  elseif not lined and motion.can_spring(trains, way) then
     trains.plant:set(piece.name .. ".sprung", true)
   elseif not lined then
     trains:accident({ train }, mishap(way, motion.lie(trains, piece)), train.name, piece.name)
   end
   occupy(trains, train, way, start)
-  for _, other in ipairs(trains.on[piece]) do
-    if other ~= train then
-      trains:update(other)
-    end
-  end
 end
 
 --- Takes the head over every joint that it has reached, then the tail.
@@ -205,7 +230,7 @@ function motion.cross_joints(trains, train, passing)
     local step = path[#path]
     local way = trains.ways[step.way]
     local finish = way and step.start + way.from.piece.length
-    if not way or train.head < finish then
+    if not way or train.head <= finish then
       break
     elseif way.to.facing then
       passing(trains, train, way.to.facing)
@@ -236,24 +261,39 @@ function motion.turn_round(trains, train)
   train.path, train.head, train.turns = reversed, train.length - train.head, train.turns + 1
 end
 
---- Stands a train with its head `short` feet before the end of a way, and the rest behind as the switches lie.
+--- Stands a train with its head `short` feet before the end of a way, and the rest behind as the switches lie,
+--- and starts it.
 ---@param trains Trains
 ---@param train Train
 ---@param last Way
 ---@param short number
 function motion.stand(trains, train, last, short)
   local ways, covered = { last }, last.from.piece.length
-  while covered < train.length + short and ways[#ways].from.facing do
+  -- More ways than the layout has mean a loop, which is refused below.
+  while covered < train.length + short and ways[#ways].from.facing and #ways <= #trains.ways do
     local behind, lined = motion.way_from(trains, ways[#ways].from.facing)
     if not lined then
       problem.raise(nil, "train %s does not fit: switch %s lies against it", train.name, behind.from.piece.name)
     end
     ways[#ways + 1], covered = behind.back, covered + behind.from.piece.length
   end
+  local rear, seen = ways[#ways].from, {}
+  if covered < train.length + short and rear.piece.attributes.buffer then
+    problem.raise(nil, "train %s does not fit: the buffer stop at %s is in the way", train.name, rear.joint.name)
+  end
+  local head = -short
   for _, way in ipairs(ways) do
-    if trains.on[way.from.piece][1] then
-      problem.raise(nil, "train %s does not fit: train %s is in %s", train.name, trains.on[way.from.piece][1].name,
-        way.from.piece.name)
+    local piece = way.from.piece
+    head = head + piece.length
+    if seen[piece] and (seen[piece].way ~= way or head - seen[piece].head < train.length) then
+      problem.raise(nil, "train %s does not fit: it is longer than the loop", train.name)
+    end
+    seen[piece] = { way = way, head = head }
+    for _, other in ipairs(trains.on[piece]) do
+      local near, far = motion.span(trains, other, way, head - train.length)
+      if not near or near <= head and far >= head - train.length then
+        problem.raise(nil, "train %s does not fit: train %s is in %s", train.name, other.name, piece.circuit or piece.name)
+      end
     end
   end
   train.head, train.path[1] = covered - short, { way = false, start = -train.length }
@@ -263,6 +303,7 @@ function motion.stand(trains, train, last, short)
       occupy(trains, train, ways[index], start)
       start = start + ways[index].from.piece.length
     end
+    trains:add(train)
   end)
 end
 

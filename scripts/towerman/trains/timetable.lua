@@ -41,12 +41,20 @@ local function read_call(trains, given)
 end
 
 --- Asks an NX machine for a route to the first of some exits that a finger reaches, and leaves no knob flashing.
----@param plant Plant
+---@param trains Trains
+---@param train Train
 ---@param signal string
 ---@param exits string[]
-local function ask_nx(plant, signal, exits)
-  local knob = plant:object("knob", signal)
-  if knob.position() == "turned" or plant:get(knob.name .. "NS") then
+local function ask_nx(trains, train, signal, exits)
+  local plant = trains.plant
+  local knob, shown = plant:object("knob", signal), plant:object("signal", signal)
+  if knob.position() == "turned" then
+    return
+  elseif plant:get(knob.name .. "NS") then
+    -- A route that the driver will not take was set for another train, which cannot get by.
+    if plant:proceed_aspect(shown) and trains:is_held(train, shown) then
+      knob.act "pull"
+    end
     return
   end
   knob.act "push"
@@ -62,25 +70,38 @@ local function ask_nx(plant, signal, exits)
 end
 
 --- How the towerman answers a train at one signal.
----@param plant Plant
+---@param trains Trains
 ---@param signal string
 ---@param how any
 ---@return fun(train: Train)
-local function read_route(plant, signal, how)
+local function read_route(trains, signal, how)
   if type(how) == "function" then
     return how
-  elseif type(how) == "string" or type(how) == "table" and how.exits then
-    return function()
-      ask_nx(plant, signal, type(how) == "string" and { how } or how.exits)
-    end
-  elseif type(how) ~= "table" then
+  end
+  local plant, exits = trains.plant, type(how) == "string" and { how } or type(how) == "table" and how.exits
+  local words, place = exits or how, source.user_place() or plant.place
+  if type(words) ~= "table" or not words[1] or list.filter(words, function(word)
+    return type(word) ~= "string"
+  end)[1] then
     problem.raise(nil, "the route at %s is an exit's name, { exits = { ... } }, a list of scenario lines, or a function", signal)
   end
-  local place, commands = source.user_place() or plant.place, nil
-  return function()
-    commands = commands or list.map(how, function(line)
+  local commands
+  -- The knobs and verbs are known only once the script has ended.
+  plant:on_start(function()
+    commands = not exits and list.map(how, function(line)
       return plant:compile(source.origin(line, place, false))
     end)
+    for index = 0, exits and #exits or -1 do
+      local kind, name = index == 0 and "knob" or "exit", exits[index] or signal
+      if not plant:find(kind, name) then
+        problem.raise(place, "the route at %s: %s", signal, plant:not_found(kind, name))
+      end
+    end
+  end)
+  return function(train)
+    if exits then
+      return ask_nx(trains, train, signal, exits)
+    end
     for _, command in ipairs(commands) do
       command()
     end
@@ -91,9 +112,13 @@ end
 ---@param trains Trains
 ---@param name string
 ---@param service table
----@param build? table overrides the service's own
+---@param build table overrides the service's own
 function timetable.start(trains, name, service, build)
-  local train = trains:create(name, setmetatable(build or {}, { __index = service.build }))
+  local train = trains:create(name, setmetatable({}, {
+    __index = function(_, field)
+      return build[field] or service.build[field]
+    end,
+  }))
   train.waiting, train.service = service.at, service.name
   for index, call in ipairs(service.calls) do
     train.calls[index] = { tracks = call.tracks, dwell = call.dwell, reverse = call.reverse, ends = call.ends }
@@ -115,12 +140,13 @@ end
 local function run_entry(trains, entry)
   local state, key = trains:state(), entry.name:lower()
   local service = entry.at and { at = entry.at, calls = {}, build = {} } or trains.plant:find("service", entry.name)
-  state.timetabled[key], state.expected, entry.count = (state.timetabled[key] or 0) + 1, state.expected - 1, entry.count - 1
-  local build = {}
-  for field, value in pairs(entry.build) do
-    build[field] = value
-  end
-  timetable.start(trains, ("%s.%d"):format(entry.name, state.timetabled[key]), service, build)
+  state.expected, entry.count = state.expected - 1, entry.count - 1
+  local name
+  repeat
+    state.timetabled[key] = (state.timetabled[key] or 0) + 1
+    name = ("%s.%d"):format(entry.name, state.timetabled[key])
+  until not trains:find(name)
+  timetable.start(trains, name, service, entry.build)
   if entry.count > 0 then
     trains.plant:schedule(kernel.now() + entry.every, "trains.timetable", entry)
   end
@@ -137,7 +163,14 @@ function timetable.install(trains)
   ---@param name string
   ---@param given table
   function trains.service(_, name, given)
-    local chosen = options.merge(given, SERVICE, "service " .. tostring(name))
+    plant:check_loading "trains:service"
+    if type(name) ~= "string" then
+      problem.raise(nil, 'write trains:service("name", { at = ... })')
+    end
+    local chosen = options.merge(given, SERVICE, "service " .. name)
+    if type(chosen.calls or {}) ~= "table" or type(chosen.routes or {}) ~= "table" or chosen.calls and chosen.calls.track then
+      problem.raise(nil, "service %s: calls is a list of tables, and routes a table by signal", name)
+    end
     local service = { name = name, build = trains.read_build(chosen), routes = {} }
     service.at = trains:end_of_track(chosen.at or problem.raise(nil, "service %s needs `at`, an end of track", name)).name
     service.calls = list.map(chosen.calls or {}, function(call)
@@ -147,7 +180,7 @@ function timetable.install(trains)
       return tostring(a) < tostring(b)
     end)) do
       local signal = trains.plan:get("signal", key)
-      service.routes[signal.port.signal.name] = read_route(plant, signal.name, chosen.routes[key])
+      service.routes[signal.port.signal.name] = read_route(trains, signal.name, chosen.routes[key])
     end
     plant:register("service", service)
   end

@@ -1,6 +1,7 @@
 -- The scenario words for trains.
 local driver = require "towerman.trains.driver"
 local list = require "towerman.list"
+local lookout = require "towerman.trains.lookout"
 local motion = require "towerman.trains.motion"
 local problem = require "towerman.problem"
 local suggest = require "towerman.suggest"
@@ -62,9 +63,8 @@ local function add_starts(trains)
     if not lined then
       problem.raise(nil, "train %s does not fit: switch %s lies against it", name, port.piece.name)
     end
-    motion.stand(trains, train, way.back, math.min(driver.SHORT_OF_SIGNAL, port.piece.length / 2))
     train.held = given.held
-    trains:add(train)
+    motion.stand(trains, train, way.back, math.min(lookout.SHORT_OF_SIGNAL, port.piece.length / 2))
   end
   plant:verb(("train <word> stands at signal <signal> {%s, held}"):format(BUILD), function(name, signal, given)
     local behind = plan:get("signal", signal.name).port.facing
@@ -111,15 +111,18 @@ local function add_orders(trains)
   end, "brake to a stand, and stay")
   order("go", function(train)
     train.held, train.tripped, train.overrun = nil, nil, nil
-  end, "go on, obeying signals; also resets a tripped brake")
+    driver.end_call(trains, train)
+  end, "go on, obeying signals; ends a call, and resets a tripped brake")
   order("overrun", function(train)
-    train.held, train.overrun, train.limit = nil, true, nil
+    train.held, train.overrun = nil, true
+    driver.end_call(trains, train)
   end, "go on, heeding no signal, limit or train")
   order("reverse", function(train)
     if train.waiting then
       problem.raise(nil, "train %s has not entered yet", train.name)
     end
     train.held, train.reversing = nil, true
+    driver.end_call(trains, train)
   end, "stop, then run the other way")
   order("speed <speed>", function(train, speed)
     train.top = trains.read_build({ speed = speed }).speed

@@ -1,0 +1,96 @@
+-- The line beyond an end of track, where trains wait their turn to come in.
+local kernel = require "towerman.kernel"
+local lookout = require "towerman.trains.lookout"
+local motion = require "towerman.trains.motion"
+
+local entry = {}
+
+--- Nothing is in the first piece, and nothing is coming or signalled to come.
+---@param trains Trains
+---@param port Port
+---@return boolean
+local function is_line_clear(trains, port)
+  local first, seen = port, {}
+  while port and not seen[port] do
+    local way, lined = motion.way_from(trains, port)
+    for _, other in ipairs(trains.on[port.piece]) do
+      if port == first or select(3, motion.span(trains, other, way)) then
+        return false
+      end
+    end
+    if not lined and not motion.can_spring(trains, way) then
+      return true
+    elseif trains.signals_at[way.to] then
+      for _, opposing in ipairs(trains.signals_at[way.to]) do
+        if trains.plant:proceed_aspect(opposing) then
+          return false
+        end
+      end
+      return true
+    end
+    seen[port], port = true, way.to.facing
+  end
+  return true
+end
+
+---@param trains Trains
+---@param joint string
+---@return Train?
+function entry.first_in_line(trains, joint)
+  for _, train in ipairs(trains:state().running) do
+    if train.waiting == joint then
+      return train
+    end
+  end
+end
+
+--- Wakes the train that is first in line.
+---@param trains Trains
+---@param joint string
+function entry.call_next(trains, joint)
+  local train = entry.first_in_line(trains, joint)
+  if train then
+    trains:update(train)
+  end
+end
+
+---@param trains Trains
+---@param train Train
+local function take_up_speed(trains, train)
+  local limit, watchful = lookout.present_limit(trains, train)
+  train.speed = math.min(limit, math.sqrt(math.max(0, lookout.ahead(trains, train, watchful).energy)))
+end
+
+--- Brings in the train that is first in line, as fast as it safely can be.
+---@param trains Trains
+---@param train Train
+---@param passing fun(trains: Trains, train: Train, port: Port)
+---@return boolean entered
+function entry.admit(trains, train, passing)
+  local joint = train.waiting
+  local port, path = trains.plan:find("joint", joint).ports[1], train.path
+  if not train.overrun then
+    if trains.signals_at[port] and not lookout.aspect_at(trains, train, port) then
+      trains.ask_for(train, trains.signals_at[port][1])
+      return false
+    elseif not is_line_clear(trains, port) then
+      return false
+    end
+  end
+  train.waiting, train.since, path[1] = nil, kernel.now(), { way = false, start = -train.length }
+  passing(trains, train, port)
+  if trains.devices[port] then
+    -- A trackside device here reads the speed before the train is on the track.
+    path[2] = { way = trains.numbers[motion.way_from(trains, port)], start = 0.0 }
+    take_up_speed(trains, train)
+    path[2] = nil
+  end
+  motion.enter(trains, train, port, 0.0)
+  if not train.wrecked then
+    take_up_speed(trains, train)
+  end
+  entry.call_next(trains, joint)
+  return true
+end
+
+return entry
