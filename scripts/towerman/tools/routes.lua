@@ -79,16 +79,23 @@ local function search_from(search, signal)
     ways[#ways], set[lever or false] = nil, before
   end
   function search.enter(port)
-    local section = routing.is_entry[port] and routing.section_of[port.piece]
+    local track, last = port.piece.circuit, ways[#ways]
+    -- A route may enter each port, each section and each circuit once.
+    local claims = { port, routing.is_entry[port] and routing.section_of[port.piece] or nil }
+    claims[#claims + 1] = (not last or last.from.piece.circuit ~= track) and track or nil
     search.steps = search.steps - 1
-    if search.steps < 0 or used[section] or search.useful and not search.useful[port] then
+    if search.steps < 0 or search.useful and not search.useful[port] or used[port] or used[claims[2]] or used[claims[3]] then
       return
     end
-    used[section] = section and true or nil
+    for _, claim in ipairs(claims) do
+      used[claim] = true
+    end
     for _, way in ipairs(port.ways) do
       take(way)
     end
-    used[section] = nil
+    for _, claim in ipairs(claims) do
+      used[claim] = nil
+    end
   end
   search.enter(signal.port)
 end
