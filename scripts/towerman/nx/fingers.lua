@@ -5,6 +5,7 @@
 -- other way a train ahead does not by itself refuse a route.
 local Routing = require "towerman.routing"
 local circuit = require "towerman.circuit"
+local holders = require "towerman.nx.holders"
 local list = require "towerman.list"
 local locking = require "towerman.vital.locking"
 local network = require "towerman.network"
@@ -17,6 +18,8 @@ local all, any, R = circuit.all, circuit.any, circuit.contact
 ---@class Gate
 ---@field open CircuitNode
 ---@field reason string
+---@field holders? fun(): string[] whose routes shut it
+---@field held? string the reason if there are any, with a place for them
 
 ---@class NX
 ---@field offered fun(exit: Exit): CircuitNode closed while a finger reaches the exit
@@ -34,13 +37,17 @@ local function add_switch_gates(nx, demands, gates)
   for _, demand in ipairs(demands) do
     local lever, other = demand.lever, protection.OTHER[demand.position]
     local own, against = demand.position == "normal" and "N" or "R", other == "normal" and "N" or "R"
-    local function add(open, reason)
-      gates[#gates + 1] = { open = open, reason = ("switch %s is %s"):format(lever, reason) }
+    local function add(open, reason, by_route)
+      local gate = { open = open, reason = ("switch %s is %s"):format(lever, reason) }
+      gates[#gates + 1], gate.held = gate, ("switch %s is held %s by %%s"):format(lever, other)
+      gate.holders = by_route and function()
+        return holders.of_lever(nx, lever)
+      end
     end
     if Routing.is_powered(nx.vital.plan:find("lever", lever).pieces[1]) then
       add(~R(lever .. against .. "KB"), ("held %s by its test key"):format(other))
-      add(~R(lever .. against .. "SR"), ("%s for another route"):format(other))
-      add(R(lever .. own .. "WZ") + R(lever .. "LR"), ("locked %s"):format(other))
+      add(~R(lever .. against .. "SR"), ("%s for another route"):format(other), true)
+      add(R(lever .. own .. "WZ") + R(lever .. "LR"), ("locked %s"):format(other), true)
     else
       add(R(lever .. own .. "WP"), ("worked by hand, and does not lie %s"):format(demand.position))
     end
@@ -52,7 +59,14 @@ end
 ---@param gates Gate[]
 local function add_section_gates(nx, port, gates)
   local open = R(nx.routing:label(port) .. ".CP") * nx.unclaimed(port)
-  gates[#gates + 1] = { open = open, reason = ("%s is held by another route, or is out of use"):format(port.piece.circuit) }
+  gates[#gates + 1] = {
+    open = open,
+    reason = port.piece.circuit .. " is out of use",
+    held = port.piece.circuit .. " is held by %s",
+    holders = function()
+      return holders.of_section(nx, port)
+    end,
+  }
 end
 
 --- What must be open to take a way.
@@ -85,6 +99,10 @@ function fingers.exit_gates(nx, exit)
   local gates = { {
     open = nx.vital.unopposed(exit) * nx.unopposed(exit),
     reason = ("traffic beyond %s is set the other way"):format(exit.name),
+    held = ("traffic beyond %s is set the other way by %%s"):format(exit.name),
+    holders = function()
+      return holders.of_line(nx, exit)
+    end,
   } }
   for _, port in ipairs(overlap and overlap.entries or {}) do
     add_section_gates(nx, port, gates)

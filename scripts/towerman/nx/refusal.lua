@@ -70,7 +70,7 @@ function refusal.obstacles(nx, signal, exit)
   return shut
 end
 
---- One line on a route from `signal` to `exit`, then the relays behind it.
+--- One line on a route from `signal` to `exit`, and, if it was only asked about, the relays behind it.
 ---@param nx NX
 ---@param signal PlanSignal
 ---@param exit Exit
@@ -87,9 +87,10 @@ function refusal.explain(nx, signal, exit, was_refused)
   end
   local reasons, open = {}, {}
   for index, gate in ipairs(shut) do
-    reasons[index], open[index] = gate.reason, gate.open
+    local holders = gate.holders and gate.holders() or {}
+    reasons[index], open[index] = holders[1] and gate.held:format(list.phrase(holders, "and")) or gate.reason, gate.open
   end
-  local details = require("towerman.tools.why").circuit(nx.plant, require("towerman.circuit").all(open))
+  local details = was_refused and {} or require("towerman.tools.why").circuit(nx.plant, require("towerman.circuit").all(open))
   return ("%s is not available: %s"):format(route, table.concat(list.unique(reasons), "; ")), details
 end
 

@@ -17,6 +17,9 @@ local all, any, R = circuit.all, circuit.any, circuit.contact
 
 local selecting = {}
 
+local SELECTED = { up = "a selected route goes this way", down = "no selected route goes this way" }
+local TRACED = { down = "no exit is being traced back through here" }
+
 local TRACING, REACHED, SOUND, SPENT = R "nx.XR", R "nx.XNP", R "nx.XOK", R "nx.XC"
 
 --- Closed while two or more of some circuits are.
@@ -92,6 +95,7 @@ local function wire_selected(nx)
       if has_relays(nx, way) then
         local S = on_way(way)
         plant:relay(S[1], nx.selected_at(port) * (S + R(routing:label(way) .. ".X") * SOUND))
+        plant:gloss(S[1], SELECTED)
       end
     end
   end
@@ -113,6 +117,9 @@ local function wire_claims(nx)
     taken[section] = section.entries[2] and nx.plant:relay(section.name .. ".SK", any(list.map(section.entries, function(port)
       return claims[port]
     end)))
+    if taken[section] then
+      nx.plant:gloss(section.name .. ".SK", { up = "a selected route has " .. section.circuit })
+    end
   end
   function nx.unclaimed(port)
     local SK = taken[routing.section_of[port.piece]]
@@ -132,6 +139,8 @@ local function wire_calls(nx)
       local name = lever.name
       local NSR = plant:relay(name .. "NSR", any(wanted.normal[name] or {}))
       local RSR = plant:relay(name .. "RSR", any(wanted.reverse[name] or {}))
+      plant:gloss(NSR[1], { up = "a route wants the switch normal", down = "no route wants the switch normal" })
+      plant:gloss(RSR[1], { up = "a route wants the switch reverse", down = "no route wants the switch reverse" })
       local derails = list.filter(lever.pieces, function(piece)
         return piece.kind == "derail"
       end)[1] ~= nil
@@ -155,6 +164,8 @@ local function wire_requests(nx)
     local NS, traced = R(name .. "NS"), R(nx.routing:label(port) .. ".X")
     plant:relay(NS[1], ~R(name .. "CB") * (R(port.piece.circuit) + R(name .. "TB")) * (NS + traced * SOUND))
     plant:feed(name .. "GR", NS * (R(name .. "GR") + obeyed(port)))
+    plant:gloss(NS[1], { up = "a route is selected from knob " .. name, down = "no route is selected from knob " .. name })
+    plant:gloss(name .. "GR", { needs = NS })
   end
 end
 
@@ -173,6 +184,7 @@ end
 local function wire_trace(nx)
   local plant, routing, copied = nx.plant, nx.routing, {}
   local function trace_relay(name, feed)
+    plant:gloss(name, TRACED)
     return plant:relay(name, TRACING * (R(name) + feed * ~REACHED))
   end
   local function leaving(port, at)
@@ -217,6 +229,25 @@ local function wire_trace(nx)
   end, copied
 end
 
+--- Closed if the traced path leaves a circuit that signals divide into sections, and comes back to another of them.
+---@param nx NX
+---@param track PlanCircuit
+---@return CircuitNode?
+local function entered_twice(nx, track)
+  local routing, entries = nx.routing, {}
+  local sections = list.unique(list.map(track.pieces, function(piece)
+    return routing.section_of[piece]
+  end))
+  for _, section in ipairs(sections) do
+    for _, port in ipairs(section.entries) do
+      local from_outside = not port.facing or port.facing.piece.circuit ~= track.name
+      local begins = from_outside or port.signal and nx.has_knob[port.signal] and port.signal.name .. "PBS"
+      entries[#entries + 1] = begins and R(routing:label(port) .. ".X") * begins or nil
+    end
+  end
+  return sections[2] and two_of(entries)
+end
+
 --- Closed if the traced path wants a lever both ways, or comes back over its own track.
 ---@param nx NX
 ---@param traced_leaving fun(port: Port): CircuitNode
@@ -239,7 +270,9 @@ local function self_conflict(nx, traced_leaving)
       return any(nx.routing:label(port) .. ".X", claims[port] or {})
     end))
   end
-  return any(conflicts)
+  return any(conflicts, list.map(nx.vital.plan.circuits, function(track)
+    return entered_twice(nx, track)
+  end))
 end
 
 ---@param things {name: string}[]
@@ -262,6 +295,7 @@ local function wire_buttons(nx)
   for _, signal in ipairs(nx.knobs) do
     local name = signal.name
     plant:relay(name .. "PBS", ~R(name .. "CB") * ~R(name .. "NS") * (R(name .. "PBS") + R(name .. "PB") * PBP))
+    plant:gloss(name .. "PBS", { up = "the knob is waiting for an exit", down = "the knob is not waiting for an exit" })
   end
   plant:relay("nx.TBP", any(list.map(nx.knobs, function(signal)
     return R(signal.name .. "PBS") * R(signal.name .. "TB")
@@ -289,6 +323,8 @@ function selecting.wire_choice(nx)
   end))))
   local conflict = self_conflict(nx, traced_leaving)
   plant:relay(SOUND[1], TRACING * REACHED * ~conflict)
+  plant:gloss(TRACING[1], { down = "no request is being traced" })
+  plant:gloss(SOUND[1], { needs = TRACING })
   local done = plant:relay("nx.XD", REACHED * conflict + SOUND * all(copied))
   -- An exit is forgotten once it has been tried, at any other push or pull, and in time.
   local expired = plant:relay("nx.XTE", XSP * ~R "nx.XBP", { pick = nx.exit_memory })

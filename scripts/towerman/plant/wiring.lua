@@ -21,20 +21,22 @@ local units = require "towerman.units"
 ---@field outputs table<integer, true> ids that are read from outside the circuits
 ---@field places table<integer, integer> by id, packed to keep huge plants small
 ---@field files table<string|integer, integer|string> numbers to names, and back
+---@field glosses table<string, Gloss> by lower-case name
 ---@field current_layer string
 ---@field amendments {name: string, change: function, place: Place, added: Circuit?}[]
----@field used_names {tree: Circuit, place: Place}[] circuits outside the kernel, to be checked with the rest
+---@field used_names {tree: Circuit, place: Place, only_named: boolean?}[] circuits outside the kernel, to be checked with the rest
 local Plant = {}
 
 local LAYERS = list.set { "selection", "vital", "field" }
 local LONGEST_DELAY = 0xFFFFFFFF
+local GLOSS = { up = false, down = false, unless = false, needs = false }
 local NO_SETTINGS = {}
 local SETTINGS = { pick = false, drop = false, initially = false, late = false, output = false, layer = false }
 
 ---@param plant Plant
 local function prepare(plant)
   plant.rules, plant.layers, plant.outputs, plant.places, plant.files = {}, {}, {}, {}, {}
-  plant.current_layer, plant.amendments, plant.used_names = "vital", {}, {}
+  plant.current_layer, plant.amendments, plant.used_names, plant.glosses = "vital", {}, {}, {}
 end
 
 ---@param plant Plant
@@ -179,6 +181,13 @@ function Plant:relay(name, coil, settings)
   return (define_from_lua(self, "relay", name, circuit.of(coil), settings))
 end
 
+--- For a library function that makes relays for others: names the line that really made one.
+---@param name string
+---@param place Place
+function Plant:credit(name, place)
+  self.places[kernel.find(name)] = self:pack(place)
+end
+
 ---@param name string
 ---@return boolean
 function Plant.has(_, name)
@@ -267,6 +276,32 @@ function Plant:reads(value)
   return tree
 end
 
+--- What `why` says of a relay that it meets on the way.
+---@class Gloss
+---@field up? string words for that state, at which the explanation ends
+---@field down? string
+---@field unless? Circuit while this is closed, the words do not apply
+---@field needs? Circuit while this is open and the relay down, the rest of its circuit is beside the point
+
+---@param name string
+---@param given Gloss
+function Plant:gloss(name, given)
+  self:check_loading "plant:gloss"
+  if type(name) ~= "string" or type(given) ~= "table" then
+    problem.raise(nil, 'write plant:gloss("2AS", { up = "words", down = "words" })')
+  end
+  local gloss = options.merge(given, self.glosses[name:lower()] or GLOSS, "the gloss on " .. name)
+  for _, key in ipairs { "up", "down" } do
+    if gloss[key] and type(gloss[key]) ~= "string" then
+      problem.raise(nil, "the gloss on %s: %s takes words, in a string", name, key)
+    end
+  end
+  gloss.unless, gloss.needs = gloss.unless and circuit.of(gloss.unless), gloss.needs and circuit.of(gloss.needs)
+  self.glosses[name:lower()] = gloss
+  local mentions = circuit.all(name, gloss.unless or true, gloss.needs or true)
+  list.add(self, "used_names", { tree = mentions, place = source.user_place() or self.place, only_named = true })
+end
+
 --- Puts a circuit in series with a relay's own.
 ---@param name string
 ---@param condition Circuit
@@ -340,7 +375,7 @@ local function check_names(plant)
       if not plant:has(name) then
         raise_unknown(plant, name, use.place)
       end
-      plant.outputs[kernel.find(name)] = true
+      plant.outputs[kernel.find(name)] = plant.outputs[kernel.find(name)] or not use.only_named or nil
     end)
   end
   if kernel.count() == 0 or kernel.defined(kernel.count()) then

@@ -17,6 +17,7 @@ local DEEPEST_INDENT, MOST_LINES, WIDEST_CIRCUIT = 16, 100, 90
 ---@field parent? Reason
 ---@field children Reason[]
 ---@field weight? integer for a cause: the lower, the more likely it is what the user wants to know
+---@field words? string from its gloss
 ---@field shown? boolean
 
 ---@param name string
@@ -75,26 +76,45 @@ local function remark_on(id)
 end
 
 ---@param plant Plant
----@param id integer
+---@param reason Reason
 ---@return string
-local function describe(plant, id)
+local function describe(plant, reason)
+  local id = reason.id
   local kind, up, name, remark = kernel.definition(id), kernel.get(id), kernel.name(id), remark_on(id)
   local state = kind == "track" and (up and "vacant" or "occupied") or up and "up" or "down"
   local line = ("%s%s is %s%s"):format(kind == "relay" and "" or kind .. " ", name, state, remark and " and " .. remark or "")
-  if kind ~= "relay" then
-    return line
+  if reason.words or kind ~= "relay" then
+    return reason.words and line .. ": " .. reason.words or line
   end
   local text, place = circuit.text(plant:circuit_of(id)), plant:place_of(id)
   text = #text > WIDEST_CIRCUIT and text:sub(1, WIDEST_CIRCUIT):gsub("%s*%S*$", " ...") or text
   return ("%s: %s  (%s)"):format(line, text, problem.where(place):match "[^/]*$")
 end
 
+--- Applies a relay's gloss, if it has one.
+---@param plant Plant
+---@param id integer
+---@return string? words that end the explanation
+---@return Circuit? part the only part of its circuit that is worth following
+local function gloss_on(plant, id)
+  local gloss, up = plant.glosses[kernel.name(id):lower()], kernel.get(id)
+  if not gloss then
+    return nil
+  end
+  local words = gloss[up and "up" or "down"]
+  if words and not circuit.is_closed(gloss.unless, is_up) then
+    return words
+  end
+  return nil, not up and gloss.needs and not circuit.is_closed(gloss.needs, is_up) and gloss.needs or nil
+end
+
 --- Breadth first, so that each relay appears once, as near the top as it can.
 ---@param plant Plant
 ---@param ids integer[]
+---@param asked? integer the relay that the question names, whose gloss would be no answer
 ---@return Reason root
 ---@return Reason[] all
-local function follow(plant, ids)
+local function follow(plant, ids, asked)
   local root, reasons, seen = { children = {} }, {}, {}
   local function add(parent, found)
     for _, id in ipairs(found) do
@@ -109,8 +129,14 @@ local function follow(plant, ids)
   for _, reason in ipairs(reasons) do
     local _, weight, final = remark_on(reason.id)
     reason.weight = weight
-    if not final then
-      add(reason, deciding(plant:circuit_of(reason.id), {}, reason.id))
+    local part
+    if not final and reason.id ~= asked then
+      reason.words, part = gloss_on(plant, reason.id)
+    end
+    if reason.words then
+      reason.weight = 3
+    elseif not final then
+      add(reason, deciding(part or plant:circuit_of(reason.id), {}, reason.id))
     end
   end
   return root, reasons
@@ -136,7 +162,7 @@ end
 ---@param tree Circuit
 ---@return string[]
 function why.circuit(plant, tree)
-  local root, reasons = follow(plant, deciding(tree, {}))
+  local root, reasons = follow(plant, deciding(tree, {}), type(tree) == "string" and kernel.find(tree) or nil)
   choose_shown(reasons)
   local rows, stack = {}, { { root, -1 } }
   while stack[1] do
@@ -149,7 +175,7 @@ function why.circuit(plant, tree)
   local lines, left_out = {}, #reasons
   for index, row in ipairs(rows) do
     if #rows <= MOST_LINES or index <= MOST_LINES // 2 or row[1].weight then
-      lines[#lines + 1], left_out = ("  "):rep(math.min(row[2], DEEPEST_INDENT)) .. describe(plant, row[1].id), left_out - 1
+      lines[#lines + 1], left_out = ("  "):rep(math.min(row[2], DEEPEST_INDENT)) .. describe(plant, row[1]), left_out - 1
     end
   end
   lines[#lines + 1] = left_out > 0 and ("(%d more not shown: ask why of any relay above)"):format(left_out) or nil

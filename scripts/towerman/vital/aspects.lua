@@ -104,7 +104,7 @@ end
 local function next_shows(vital, wanted)
   local names = wanted ~= "proceed" and list.set(list.map(wanted, string.lower))
   local suffix = names and table.concat(list.keys(names), "_"):gsub("[^%w_]", "_") .. ".DC" or "DC"
-  return vital:ahead(suffix, function(way, rest)
+  return (vital:ahead(suffix, function(way, rest)
     return vital:lined(way) * rest()
   end, function(exit)
     local signal = exit.signal
@@ -116,7 +116,7 @@ local function next_shows(vital, wanted)
       return (names and names[rule[1]] or not names and not rule.restricting) and control_name(signal, rule) or nil
     end)
     return any(controls) * R(signal.name .. ".lamps")
-  end)
+  end))
 end
 
 --- Both are proved by front contacts, so a dead relay gives neither.
@@ -124,14 +124,14 @@ end
 ---@param route "through"|"diverging"
 ---@return fun(port: Port): CircuitNode
 local function route_is(vital, route)
-  return vital:ahead(route, function(way, rest)
+  return (vital:ahead(route, function(way, rest)
     if way.position == "reverse" and way.from.piece.kind ~= "derail" then
       return route == "diverging" and vital:lined(way)
     end
     return vital:lined(way) * rest()
   end, function()
     return route == "through"
-  end)
+  end))
 end
 
 ---@param vital Vital
@@ -148,6 +148,7 @@ function aspects.wire(vital, signal, CO, clear)
       not rule.route or route_is(vital, rule.route)(port), not rule.next or next_shows(vital, rule.next)(port),
       not rule.when or plant:reads(rule.when(signal)))
     local control = plant:relay(control_name(signal, rule), coil)
+    plant:gloss(control[1], { needs = signal.name .. "HR" })
     return { rule[1], control, speed = rule.speed, restricting = rule.restricting, stop_first = rule.stop_first }
   end)
   if CO[1] and not calls_on then

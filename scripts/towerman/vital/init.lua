@@ -7,6 +7,7 @@ local list = require "towerman.list"
 local network = require "towerman.network"
 local options = require "towerman.options"
 local problem = require "towerman.problem"
+local source = require "towerman.source"
 local units = require "towerman.units"
 
 local all, R = circuit.all, circuit.contact
@@ -255,7 +256,9 @@ function Vital:relay_at(name, coil, port, settings)
   if self.rings[port] then
     settings = { pick = 1, initially = settings and settings.initially or false }
   end
-  return (self.plant:relay(name, coil, settings))
+  local contact = self.plant:relay(name, coil, settings)
+  self.plant:credit(name, source.caller(1))
+  return contact
 end
 
 --- A network that looks ahead from a port to the end of the route. It is made once for each suffix.
@@ -265,7 +268,7 @@ end
 ---@param at_entry? fun(port: Port): Circuit
 ---@return fun(port: Port): CircuitNode
 function Vital:ahead(suffix, through, at_exit, at_entry)
-  local routing, layer = self.routing, self.plant.current_layer
+  local routing, layer, maker = self.routing, self.plant.current_layer, source.caller(1)
   self.networks[suffix] = self.networks[suffix] or network.new {
     name = function(port)
       return routing:label(port) .. "." .. suffix
@@ -276,6 +279,7 @@ function Vital:ahead(suffix, through, at_exit, at_entry)
     define = function(name, coil, port)
       self.plant:layer(layer, function()
         self:relay_at(name, coil, port)
+        self.plant:credit(name, maker)
       end)
     end,
     step = function(port, at)

@@ -68,6 +68,7 @@ local function route_stick(vital, port)
   local RS, TP, signal = vital:stick(port), vital:vacant(port.piece.circuit), port.signal
   local behind = signal and ~R(signal.name .. "RS") * R(signal.name .. "AS") or vital.leaving_free(port.facing)
   vital:relay_at(RS[1], behind * (TP + RS), port, UP)
+  vital.plant:gloss(RS[1], { needs = behind, up = ("no route holds %s from %s"):format(port.piece.circuit, port.joint.name) })
 end
 
 --- Holds an overlap for a route, until its train has had time to stop at the exit signal.

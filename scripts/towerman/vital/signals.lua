@@ -38,7 +38,7 @@ local function route_check(vital, proof)
   local function section_right(port)
     return all(vital.routing:label(port) .. ".CP", not proof.tracks or vital:vacant(port.piece.circuit))
   end
-  return vital:ahead(proof.suffix, function(way, rest)
+  return (vital:ahead(proof.suffix, function(way, rest)
     return switches_right(vital, protection.demands(vital, way), proof) * rest()
   end, function(exit)
     local overlap = vital.overlaps[exit]
@@ -47,7 +47,7 @@ local function route_check(vital, proof)
       not proof.locks or ~R(exit.name .. "OS")))
   end, function(port)
     return all(section_right(port), not proof.locks or ~vital:stick(port))
-  end)
+  end))
 end
 
 --- The circuit after the first, as the switches lie: closed while it is vacant, or else while it is occupied.
@@ -55,7 +55,7 @@ end
 ---@param vacant boolean
 ---@return fun(port: Port): CircuitNode
 local function second_circuit(vital, vacant)
-  return vital:ahead(vacant and "V2" or "O2", function(way, rest)
+  return (vital:ahead(vacant and "V2" or "O2", function(way, rest)
     local beyond = Routing.beyond(way)
     if beyond and beyond.piece.circuit ~= way.from.piece.circuit then
       local TP = vital:vacant(beyond.piece.circuit)
@@ -64,7 +64,7 @@ local function second_circuit(vital, vacant)
     return vital:lined(way) * rest()
   end, function()
     return false
-  end)
+  end))
 end
 
 --- Two circuits occupied in sequence mean that the train has passed; one could be a false shunt.
@@ -126,6 +126,22 @@ local function acceptance(vital, signal, FL, CO)
   return plant:relay(RS[1], GR * (TP + FL + CO) * (RS + (SS + FL) * route_check(vital, POSSIBLE)(signal.port)))
 end
 
+--- Each step towards clearing waits for the one before, so `why` follows only the first that is missing.
+---@param plant Plant
+---@param name string
+---@param automatic boolean
+local function add_glosses(plant, name, automatic)
+  local signal = "signal " .. name
+  plant:gloss(name .. "RS", { needs = name .. "GR", up = signal .. " is requested, and has its route" })
+  plant:gloss(name .. "GZ", { needs = name .. "RS", up = signal .. "'s route is locked and checked" })
+  plant:gloss(name .. "HR", { needs = name .. "GZ" })
+  plant:gloss(name .. "AS", { needs = ~R(name .. "GZ"), up = signal .. " has no approach locking in force" })
+  plant:gloss(name .. "PS", { down = "no train has passed " .. signal })
+  if not automatic then
+    plant:gloss(name .. "SS", { down = signal .. " has cleared once for this request: take it away and make it again" })
+  end
+end
+
 ---@param vital Vital
 ---@param signal PlanSignal
 local function wire_signal(vital, signal)
@@ -139,6 +155,7 @@ local function wire_signal(vital, signal)
   local GZ = plant:relay(name .. "GZ", RS * proof)
   approach_locking(vital, signal, permissive and (settings.automatic and GZ or FL + CO) or CO)
   plant:relay(name .. "HR", GZ * ~R(name .. "AS"))
+  add_glosses(plant, name, settings.automatic)
   aspects.wire(vital, signal, CO, function()
     return route_check(vital, CLEAR)(signal.port)
   end)

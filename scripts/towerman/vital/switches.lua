@@ -39,6 +39,19 @@ local function lock_relay(vital, lever, free)
   return vital.plant:relay(lever.name .. "LR", all(terms, vital.holds[lever.name] or {}), UP), all(tracks)
 end
 
+--- A position that nothing asks for needs no explaining.
+---@param plant Plant
+---@param name string
+---@param letter "N"|"R"
+---@param position Position
+local function add_glosses(plant, name, letter, position)
+  local WZ, LP, switch = R(name .. letter .. "WZ"), R(name .. letter .. "LP"), "switch " .. name
+  local uncalled = ("nothing calls %s %s"):format(switch, position)
+  plant:gloss(WZ[1], { up = ("%s is set to go %s"):format(switch, position), down = uncalled, unless = ~WZ * LP })
+  plant:gloss(name .. letter .. "WC", { up = ("%s lies %s"):format(switch, position), down = uncalled, needs = WZ,
+    unless = ~R(name .. letter .. "WC") * (WZ + LP) })
+end
+
 --- Two sticks, so that one dead relay can never throw the switch. The track relays are in the call itself: a train
 --- that arrives in the same instant wins, whichever relay is quicker.
 ---@param vital Vital
@@ -56,6 +69,9 @@ local function power_switch(vital, lever, free)
   -- Indication locking: a position counts only while the call and the detection agree.
   plant:relay(name .. "NWC", NWZ * NWP, UP)
   plant:relay(name .. "RWC", RWZ * RWP)
+  plant:gloss(LR[1], { up = ("switch %s is free"):format(name) })
+  add_glosses(plant, name, "N", "normal")
+  add_glosses(plant, name, "R", "reverse")
 end
 
 ---@param vital Vital
