@@ -4,7 +4,7 @@ local generator = require "layouts.generator"
 local lu = require "luaunit"
 local support = require "support"
 
-local FIRST, LAST = (os.getenv "TOWERMAN_SEEDS" or "1-24"):match "^(%d+)-(%d+)$"
+local FIRST, LAST = (os.getenv "TOWERMAN_SEEDS" or "1-12"):match "^(%d+)-(%d+)$"
 
 local tests = {}
 

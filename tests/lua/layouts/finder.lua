@@ -12,7 +12,12 @@ local PATHS = {
 -- The moves through a piece from one of its joints: { piece, from, to, position, onto, signal }, where `onto` is the
 -- piece beyond and `signal` the one that leads into that.
 function finder.moves(layout, piece, from)
+  piece.moves = piece.moves or {}
+  if piece.moves[from] then
+    return piece.moves[from]
+  end
   local moves = {}
+  piece.moves[from] = moves
   for _, path in ipairs(PATHS[piece.kind]) do
     for side = 1, 2 do
       if piece.joints[path[side]] == from then
@@ -44,18 +49,18 @@ end
 local function judge(signal, moves)
   local last = moves[#moves]
   local walk = { from = signal.name, to = last.signal or last.to, via = {}, switches = {}, circuits = {}, is_route = true }
-  local used, joints = {}, {}
+  local used, met = {}, {}
   walk.moves, walk.set = table.move(moves, 1, #moves, 1, {}), {}
   for _, move in ipairs(moves) do
     local circuit, lever = move.piece.circuit, move.piece.lever
-    walk.via[#walk.via + 1] = move ~= last and move.signal or nil
     if circuit ~= walk.circuits[#walk.circuits] then
       walk.is_route = walk.is_route and not used[circuit]
       used[circuit], walk.circuits[#walk.circuits + 1] = true, circuit
     end
     -- Coming back to a piece after a signal is a second use of its circuit, even without having left that.
-    walk.is_route = walk.is_route and (joints[move.piece] or #walk.via) >= #walk.via - (move ~= last and move.signal and 1 or 0)
-    joints[move.piece] = #walk.via - (move ~= last and move.signal and 1 or 0)
+    walk.is_route = walk.is_route and (met[move.piece] or #walk.via) == #walk.via
+    met[move.piece] = #walk.via
+    walk.via[#walk.via + 1] = move ~= last and move.signal or nil
     if lever and not walk.set[lever] then
       walk.set[lever], walk.switches[#walk.switches + 1] = move.position, lever .. (move.position == "normal" and ":N" or ":R")
     end
