@@ -6,8 +6,8 @@ local options = require "towerman.options"
 ---@param given table
 ---@return Vital
 return function(plant, given)
-  local chosen = options.merge(given, { release_time = "60s", backup_release_time = "20s" }, "bay_bridge")
-  local cab = require "towerman.modules.cab_signals"(plant, {})
+  local chosen = options.merge(given, { release_time = "60s", backup_release_time = "20s", cab = false }, "bay_bridge")
+  local cab = require "towerman.modules.cab_signals"(plant, chosen.cab or {})
 
   --- Green promises that the cab will show better than red 11.
   ---@param signal PlanSignal

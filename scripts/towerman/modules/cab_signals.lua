@@ -6,6 +6,7 @@ local Vital = require "towerman.vital"
 local circuit = require "towerman.circuit"
 local kernel = require "towerman.kernel"
 local list = require "towerman.list"
+local motion = require "towerman.trains.motion"
 local options = require "towerman.options"
 local problem = require "towerman.problem"
 local units = require "towerman.units"
@@ -23,6 +24,11 @@ local all, any, R = circuit.all, circuit.any, circuit.contact
 ---@field codes CabAspect[] best first
 ---@field no_code CabAspect
 ---@field unsignalled CabAspect
+---@field trains Trains
+---@field named table<string, CabAspect>
+---@field loops table<Port, CircuitNode> reset loops, by the end that is at the signal
+---@field ids table<Port, integer[]> each entry's code relays, best first
+---@field tags table<Port, string>
 local Cab = {}
 Cab.__index = Cab
 
@@ -69,7 +75,8 @@ end
 function Cab:clear_beyond(way, feet)
   local beyond = Routing.beyond(way)
   if feet <= 0 or not beyond then
-    return R(feet <= 0 or not way.from.piece.attributes.buffer)
+    -- The line goes on past an open end of track, but nothing proves dark track clear.
+    return R(feet <= 0 or not (way.to.facing or way.from.piece.attributes.buffer))
   end
   return self:clear_from(beyond, feet)
 end
@@ -84,6 +91,24 @@ function Cab:clear_past_section(port, feet)
     local inside = beyond and not self:is_entry(beyond)
     return self.vital:lined(way) * (inside and self:clear_past_section(beyond, feet) or self:clear_beyond(way, feet))
   end)))
+end
+
+--- Switches have no current of traffic, so a move over them has that of the plain track that it is lined to.
+---@param port Port
+---@return CircuitNode
+function Cab:with_traffic(port)
+  local vital = self.vital
+  if port.piece.kind == "track" or not vital.routing.routed[port] then
+    return R(true)
+  end
+  return vital:ahead("WT", function(way, rest)
+    if way.from.piece.kind == "track" then
+      return not against_traffic(way.from)
+    end
+    return vital:lined(way) * rest()
+  end, function(exit)
+    return not (exit.signal and against_traffic(exit.signal.port))
+  end)(port)
 end
 
 --- The relay that feeds a code to trains that enter a section at this port.
@@ -104,9 +129,10 @@ end
 --- Makes the piece behind a signal a reset loop, which gives a train from dark track its first cab aspect.
 ---@param signal string
 function Cab:reset_loop(signal)
-  local behind = self.vital.plan:get("signal", signal).port.facing
+  local placed = self.vital.plan:get("signal", signal)
+  local behind = placed.port.facing
   if behind then
-    self.loops[behind] = R(signal .. "HR")
+    self.loops[behind] = R(placed.name .. "HR")
     self.trains:notice("reset " .. behind.joint.name, self.loops[behind])
   end
 end
@@ -136,7 +162,7 @@ end
 ---@param section Section
 ---@return boolean
 function Cab:is_shunted(train, section)
-  local trains, motion = self.trains, require "towerman.trains.motion"
+  local trains = self.trains
   local step = train.path[#train.path]
   local way, head = trains.ways[step.way], train.head - step.start
   while way and self.vital.routing.section_of[way.from.piece] == section do
@@ -180,7 +206,7 @@ function Cab:wire()
     for _, port in ipairs(piece.circuit and piece.ports or {}) do
       if self:is_entry(port) and (port.signal or not against_traffic(port)) then
         local relays = list.map(self.codes, function(aspect)
-          local coil = self:clear_past_section(port, aspect.distance)
+          local coil = self:with_traffic(port) * self:clear_past_section(port, aspect.distance)
           return plant:relay(self:code(port, aspect)[1], coil, { layer = "vital" })[1]
         end)
         self.ids[port], self.tags[port] = list.map(relays, kernel.find), "cab " .. routing:label(port)
@@ -200,11 +226,16 @@ return function(plant, given)
   if type(chosen.aspects) ~= "table" or not chosen.aspects[2] or brake == 0 or plant.cab_signals then
     problem.raise(nil, "cab_signals is used once, with two or more aspects and a brake above zero")
   end
+  local above = math.huge
   cab.codes = list.map(chosen.aspects, function(entry)
     if type(entry) ~= "table" or type(entry[1]) ~= "string" then
       problem.raise(nil, 'write each cab aspect as { "green-35", "35mph" }, best first')
     end
     local speed = units.speed(entry[2])
+    if speed == 0 or speed >= above or cab.named[entry[1]] or entry[1] == "NS" then
+      problem.raise(nil, "cab aspect %s needs a name of its own, and a speed above zero but below the one before", entry[1])
+    end
+    above = speed
     cab.named[entry[1]] = { name = entry[1], speed = speed }
     cab.named[entry[1]].distance = entry[3] and units.length(entry[3]) or speed * (speed / (2 * brake) + reaction)
     return cab.named[entry[1]]

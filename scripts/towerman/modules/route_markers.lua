@@ -25,6 +25,11 @@ end
 ---@param given table
 return function(plant, given)
   local chosen, vital = options.merge(given, DEFAULTS, "route_markers"), Vital.of(plant)
+  if not (chosen.signal and chosen.switch) then
+    problem.raise(nil, 'route_markers needs the junction: { signal = "72", switch = "29" }')
+  elseif type(chosen.repeaters or {}) ~= "table" or type(chosen.classes or {}) ~= "table" or (chosen.classes or {})[1] then
+    problem.raise(nil, 'route_markers: write repeaters = { "76", "98" } and classes = { Key = "reverse" }')
+  end
   local junction, lever = vital.plan:get("signal", chosen.signal), vital.plan:get("lever", chosen.switch)
   local sides = list.set { chosen.normal, chosen.reverse }
   if not (sides.left and sides.right) then
@@ -48,8 +53,17 @@ return function(plant, given)
       end, function(exit)
         return exit.signal and list.set(signals)[exit.signal] and exit.name .. "." .. side or false
       end)
+      -- A route that turns off before the switch lights neither marker.
+      local over_switch = vital:ahead(("%s.%s.over"):format(junction.name, side), function(way, rest)
+        if way.from.piece.lever == lever.name then
+          return way.position == position and vital:corresponds(lever.name, position)
+        end
+        return vital:lined(way) * rest()
+      end, function()
+        return false
+      end)
       for _, signal in ipairs(signals) do
-        local set = signal == junction and vital:corresponds(lever.name, position) or ahead(signal.port)
+        local set = (signal == junction and over_switch or ahead)(signal.port)
         plant:relay(signal.name .. "." .. side, R(signal.name .. "HR") * set, { layer = "field", output = true })
       end
     end
