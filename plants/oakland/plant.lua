@@ -9,14 +9,15 @@ plant:layout [[
   track  E2T e1 - e2 500ft
   track  E3T e2 - e3 300ft
   switch 123A e3 - e4 / x123 in 123AT lever 123 turnout=15mph
-  switch 125A e5 - e4 / x125 in 123AT lever 125 turnout=15mph
+  track  X1  e4 - e15 200ft in 123AT
+  switch 125A e5 - e15 / x125 in 123AT lever 125 turnout=15mph
   switch 97  e5 - e6 / y1 in 97T turnout=15mph
   track  E4T e6 - e7 900ft
   track  E5T e7 - e8 600ft
   track  E6T e8 - e9 300ft
   switch 75  e10 - e9 / y12 in 75T turnout=15mph
   track  E7T e10 - e11 900ft
-  track  E8T e11 - e12 500ft
+  track  E8T e11 - e12 600ft
   track  E9T e12 - e13 300ft
   switch 71A e14 - e13 / x71 in 71AT lever 71 turnout=15mph
   switch 29  e14 - i1 / k1 in 29T 200ft turnout=35mph      # the No. 20 turnout: normal for the I.E., reverse for the Key
@@ -38,9 +39,9 @@ plant:layout [[
   switch 91  y3 - y2 / g2 in 91T
   switch 95  y3 - y4 / y5 in 95T
   switch 93  y5 - y6 / y7 in 95T
-  track  S1T y4 - y8 700ft speed=15mph
-  track  S2T y6 - y9 700ft speed=15mph
-  track  S3T y7 - y10 700ft speed=15mph
+  track  S1T y4 - y8 1280ft speed=15mph
+  track  S2T y6 - y9 1080ft speed=15mph
+  track  S3T y7 - y10 1080ft speed=15mph
   switch 79  y11 - y9 / y10 in 77T
   switch 77  y13 - y8 / y11 in 77T
   derail 73  y13 - y12 in 77T
@@ -70,7 +71,7 @@ plant:layout [[
   track  ie_storage ie_store - g3 900ft dark
   derail 25  g3 - g4 in 27T
   switch 27  u3 - u2 / g4 in 27T
-  track  S7T u3 - u4 700ft speed=15mph
+  track  S7T u3 - u4 780ft speed=15mph
   derail 5   u4 - u6 in 5T
 
   track  J1T from_ie - j1 900ft
@@ -80,7 +81,7 @@ plant:layout [[
   switch 43  j5 - j4 / v3 in 43T turnout=15mph
   track  J4T j5 - j6 800ft
   track  J5T j6 - j7 300ft
-  track  S8T v1 - v2 800ft speed=15mph
+  track  S8T v1 - v2 880ft speed=15mph
   derail 45  v2 - v3 in 45T
 
   signal 30 at i3 into 31T two_arm
@@ -135,8 +136,8 @@ plant:layout [[
   track  W5T w7 - w8 600ft
   track  W6T w8 - w9 300ft
   switch 121 w10 - w9 / z12 in 121T turnout=15mph
-  switch 123B w10 - w11 / x123 in 123BT lever 123 turnout=15mph
-  switch 125B w12 - w11 / x125 in 123BT lever 125 turnout=15mph
+  switch 125B w11 - w10 / x125 in 123BT lever 125 turnout=15mph
+  switch 123B w11 - w12 / x123 in 123BT lever 123 turnout=15mph
   track  W7T w12 - w13 300ft
   track  W8T w13 - w14 500ft
   track  W9T w14 - to_bridge 900ft
@@ -156,9 +157,9 @@ plant:layout [[
   switch 105 z3 - z2 / g10 in 105T
   switch 107 z3 - z4 / z5 in 107T
   switch 109 z5 - z6 / z7 in 107T
-  track  S4T z4 - z8 700ft speed=15mph
-  track  S5T z6 - z9 700ft speed=15mph
-  track  S6T z7 - z10 700ft speed=15mph
+  track  S4T z4 - z8 1280ft speed=15mph
+  track  S5T z6 - z9 1080ft speed=15mph
+  track  S6T z7 - z10 1080ft speed=15mph
   switch 115 z11 - z9 / z10 in 117T
   switch 117 z13 - z8 / z11 in 117T
   derail 119 z13 - z12 in 117T
@@ -187,6 +188,7 @@ plant:use("route_markers", {
 
 local trains = plant:use("trains", { length = "330ft", speed = "35mph" })
 
+--- At each signal the towerman clears as far ahead as he can, so a train follows the one before it closely.
 ---@param name string
 ---@param class string
 ---@param entrance string
@@ -194,8 +196,12 @@ local trains = plant:use("trains", { length = "330ft", speed = "35mph" })
 ---@param signals string[]
 local function service(name, class, entrance, exit, signals)
   local routes = {}
-  for _, signal in ipairs(signals) do
-    routes[signal] = exit
+  for index, signal in ipairs(signals) do
+    local exits = { exit }
+    for nearer = #signals, index + 1, -1 do
+      exits[#exits + 1] = signals[nearer]
+    end
+    routes[signal] = { exits = exits }
   end
   trains:service(name, { at = entrance, class = class, routes = routes })
 end

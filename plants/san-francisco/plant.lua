@@ -8,7 +8,8 @@ plant:layout [[
   track  W2T w1 - w2 400ft
   track  W3T w2 - w3 300ft
   switch 43A w3 - w4 / x43 in 43AT lever 43 turnout=15mph    # crossovers between the two bridge tracks
-  switch 45A w5 - w4 / x45 in 43AT lever 45 turnout=15mph
+  track  X1  w4 - w8 200ft in 43AT
+  switch 45A w5 - w8 / x45 in 43AT lever 45 turnout=15mph
   track  W4T w5 - w6 500ft
   track  W5T w6 - w7 300ft
   switch 1   w7 - n1 / s1 in 1T
@@ -37,13 +38,13 @@ plant:layout [[
 
 -- The platforms.
 plant:layout [[
-  track P1AT a1 - m1 350ft
+  track P1AT a1 - m1 450ft
   track P1BT m1 - d1 350ft
   track P2AT a2 - m2 350ft
   track P2BT m2 - d2 350ft
-  track P3AT a3 - m3 350ft
+  track P3AT a3 - m3 450ft
   track P3BT m3 - d3 350ft
-  track P4AT a4 - m4 350ft
+  track P4AT a4 - m4 450ft
   track P4BT m4 - d4 350ft
   track P5AT a5 - m5 350ft
   track P5BT m5 - d5 350ft
@@ -66,28 +67,30 @@ plant:layout [[
   switch 27  a8 - a7 / t2 in 27T
   track  A2T a8 - a9 400ft
   switch 31  a10 - a9 / b4 in 31T
-  track  A3T a10 - a11 400ft
+  track  A3T a10 - a11 900ft
 
   switch 21B b1 - d3 / x21 in 21BT lever 21
-  track  B1T b1 - b2 300ft
+  track  B1T b1 - b2 200ft
   switch 29A b2 - b3 / x29 in 29AT lever 29
-  track  B2T b3 - b4 300ft
+  track  B2T b3 - b4 400ft
 
   track  C1T d4 - c1 500ft
   switch 29B c2 - c1 / x29 in 29BT lever 29
-  track  C2T c2 - c3 300ft
+  track  C2T c2 - c3 500ft
   switch 33A c3 - c4 / x33 in 33AT lever 33
   switch 35  c5 - c4 / k1 in 35T
-  switch 37B c6 - c5 / x37 in 37BT lever 37
+  track  X2  c5 - c9 100ft in 35T
+  switch 37B c6 - c9 / x37 in 37BT lever 37
   switch 39A c6 - c7 / x39 in 37BT lever 39
   track  C3T c7 - c8 300ft
   track  KT  pocket - k1 450ft buffer
 
   switch 25  e1 - d5 / d6 in 25T
-  track  D1T e1 - e2 700ft
+  track  D1T e1 - e2 1100ft
   switch 33B e3 - e2 / x33 in 33BT lever 33
   switch 37A e3 - e4 / x37 in 33BT lever 37
-  switch 39B e5 - e4 / x39 in 39BT lever 39
+  track  X3  e4 - e6 200ft in 39BT
+  switch 39B e5 - e6 / x39 in 39BT lever 39
   track  D2T e5 - tail 500ft buffer
 
   switch 41  f1 - a11 / c8 in 41T
