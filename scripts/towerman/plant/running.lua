@@ -18,7 +18,8 @@ local units = require "towerman.units"
 ---@field watchers table<integer, fun(up: boolean)[]> by id
 ---@field rule_of table<integer, Rule>
 ---@field observers fun(id: integer, up: boolean, returned: boolean)[] see every change of a watched id
----@field calls {[1]: function, [2]: any}[] handlers waiting for their turn
+---@field calls function[] handlers waiting for their turn
+---@field arguments any[] one for each call
 ---@field failure? Problem a broken rule, kept until the action that broke it is over
 ---@field in_handler boolean
 ---@field afterwards? fun()[] set while several actions share an instant
@@ -30,6 +31,7 @@ local Plant = {}
 local function prepare(plant)
   plant.handlers, plant.events, plant.listeners, plant.watchers = {}, {}, {}, {}
   plant.rule_of, plant.observers, plant.calls, plant.in_handler, plant.stopping = {}, {}, {}, false, false
+  plant.arguments = {}
 end
 
 --- Turns a kernel status into an error.
@@ -161,13 +163,13 @@ local function run_calls(plant)
     return
   end
   plant.in_handler = true
-  while plant.calls[1] do
-    local calls = plant.calls
-    plant.calls = {}
-    for index = 1, #calls do
-      local call = calls[index]
-      call[1](call[2])
-    end
+  local calls, arguments, done = plant.calls, plant.arguments, 0
+  while calls[done + 1] do
+    done = done + 1
+    calls[done](arguments[done])
+  end
+  for index = done, 1, -1 do
+    calls[index], arguments[index] = nil, nil
   end
   plant.in_handler = false
 end
@@ -176,7 +178,8 @@ end
 ---@param call fun(argument: any)
 ---@param argument? any
 function Plant:defer(call, argument)
-  self.calls[#self.calls + 1] = { call, argument }
+  local turn = #self.calls + 1
+  self.calls[turn], self.arguments[turn] = call, argument
   if not self.afterwards then
     run_calls(self)
   end
@@ -192,7 +195,8 @@ function Plant:follow_changes()
     local watchers = not returned and self.watchers[id]
     if watchers then
       for index = 1, #watchers do
-        self.calls[#self.calls + 1] = { watchers[index], up }
+        local turn = #self.calls + 1
+        self.calls[turn], self.arguments[turn] = watchers[index], up
       end
     elseif up and not returned and self.rule_of[id] then
       report_rule(self, self.rule_of[id])
@@ -374,8 +378,11 @@ function Plant:advance_to(time, moment)
   look_at_moment(self)
   while not self.stopping and not self.failure do
     local event = self.events[#self.events]
-    local target = math.min(time, event and event.due or time, moment and kernel.next_due() or time)
-    self:check_status(kernel.advance(target))
+    local target = event and event.due < time and event.due or time
+    local status = kernel.advance(moment and math.min(target, kernel.next_due() or target) or target)
+    if status ~= problem.OK then
+      self:check_status(status)
+    end
     self:follow_changes()
     run_due_events(self)
     if kernel.now() == time then
@@ -403,7 +410,7 @@ function Plant:start_running()
     self:watch(self:id(entry.name), entry.listener)
   end
   for _, begin in ipairs(self.starters) do
-    list.add(self, "calls", { begin })
+    list.add(self, "calls", begin)
   end
   run_calls(self)
   run_due_events(self)
@@ -414,7 +421,7 @@ end
 function Plant:recover()
   local in_handler, half_done = self.in_handler, self.afterwards
   self.in_handler, self.afterwards, self.moment, self.failure, self.calls = false, nil, nil, nil, {}
-  self.hushed = false
+  self.hushed, self.arguments = false, {}
   return in_handler or half_done ~= nil
 end
 

@@ -68,6 +68,9 @@ local units = require "towerman.units"
 ---@field piece_tags table<Piece, string> seen by trains that run on sight
 ---@field points_tags table<Piece, string>
 ---@field cab? fun(train: Train): {name: string, speed: number?, on_sight: boolean?}
+---@field outlook Outlook
+---@field alerted table<Train, boolean> about to think again
+---@field rethink fun(train: Train)
 ---@field awake boolean
 local Trains = {}
 Trains.__index = Trains
@@ -194,8 +197,10 @@ function Trains:alert(tag, except)
   local running = self.plant.state.trains.running
   for index = #running, 1, -1 do
     local train = running[index]
-    if train and train.sees[tag] and train ~= except then
-      self:update(train)
+    if train and train.sees[tag] and train ~= except and not self.alerted[train] then
+      -- One settling often moves several of the contacts that a train watches.
+      self.alerted[train] = true
+      self.plant:defer(self.rethink, train)
     end
   end
 end
@@ -223,6 +228,11 @@ function Trains:wake()
   local plant, state = self.plant, self:state()
   self.awake, self.ways, self.numbers, self.on, self.named, self.signals_at = true, {}, {}, {}, {}, {}
   self.tracks, self.lies, self.sprung, self.piece_tags, self.points_tags = {}, {}, {}, {}, {}
+  self.outlook, self.alerted = {}, {}
+  function self.rethink(train)
+    self.alerted[train] = nil
+    self:update(train)
+  end
   for index, piece in ipairs(self.plan.pieces) do
     for _, way in ipairs(piece.ways) do
       self.ways[#self.ways + 1], self.numbers[way] = way, #self.ways + 1
@@ -324,9 +334,7 @@ function Trains:update(train)
   local plant = self.plant
   if self.updating or not plant.in_handler or plant.afterwards then
     -- As a handler, so that what the train causes waits until it has moved.
-    plant:defer(function()
-      self:update(train)
-    end)
+    plant:defer(self.rethink, train)
   elseif self.named[train.name] == train and not train.wrecked then
     self.updating = true
     local due = driver.drive(self, train)

@@ -110,12 +110,11 @@ end
 ---@param trains Trains
 ---@param train Train
 ---@param watchful boolean
----@return Outlook
+---@return Outlook outlook good until the next call
 function lookout.ahead(trains, train, watchful)
-  local outlook = {
-    energy = NONE, distance = NONE, speed = 0, brake = train.brake, is_call = false,
-    signal = false, train_ahead = false, glance = false,
-  }
+  local outlook = trains.outlook
+  outlook.energy, outlook.distance, outlook.speed, outlook.brake = NONE, NONE, 0, train.brake
+  outlook.is_call, outlook.signal, outlook.train_ahead, outlook.glance = false, false, false, false
   local step, heeds, sees, calls = train.path[#train.path], not train.overrun, train.sees, train.calls[1]
   local way, distance = trains.ways[step.way], step.start - train.head
   local fastest = train.speed > train.top and train.speed or train.top
