@@ -72,15 +72,16 @@ static int embedded_names(lua_State *L) {
     return 1;
 }
 
-/* caller(level) -> chunk name, line. Level 1 is the function that asks. With no level: the innermost frame in
- * a user's file. */
+/* caller(level) -> file, line. Level 1 is the function that asks. With no level: the innermost frame in a
+ * user's file. */
 static int caller(lua_State *L) {
     lua_Debug frame;
     bool search = lua_isnoneornil(L, 1);
     for (int level = (int)luaL_optinteger(L, 1, 1); level < 1000 && lua_getstack(L, level, &frame); level++) {
         lua_getinfo(L, "Sl", &frame);
         if (search ? frame.source[0] == '@' : frame.currentline > 0) {
-            lua_pushlstring(L, frame.source, frame.srclen);
+            bool named = frame.source[0] == '@' || frame.source[0] == '=';
+            lua_pushstring(L, named ? frame.source + 1 : "(a string)");
             lua_pushinteger(L, frame.currentline);
             return 2;
         }

@@ -245,7 +245,8 @@ static const char *match_plain(rehearsal *r, const char *text) {
 
 static bool is_surely_cheap(const twr_search *search, bool anchored) {
     double length = (double)(search->subject_end - search->subject) + 1;
-    double worst = (double)(search->pattern_end - search->pattern + 1) * (anchored ? 1 : length);
+    ptrdiff_t each_try = 1 + (search->pattern_end - search->pattern) / (search->plain ? 8 : 1);
+    double worst = (double)each_try * (anchored ? 1 : length);
     for (const char *at = search->pattern; !search->plain && at < search->pattern_end && worst < STEPS;
          at++) {
         bool scans = at[0] == '%' && (at[1] == 'b' || isdigit((unsigned char)at[1]));

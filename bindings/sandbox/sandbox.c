@@ -32,7 +32,7 @@ static void *system_resize(void *context, void *block, size_t old_size, size_t n
         free(block);
         return NULL;
     }
-    return realloc(block, new_size);
+    return block ? realloc(block, new_size) : malloc(new_size);
 }
 
 static void emit_to_host(twr_sandbox *sandbox, const char *channel, const char *text, size_t length) {

@@ -4,6 +4,7 @@
 
 #include <lauxlib.h>
 #include <string.h>
+#include <strings.h>
 
 static const char *const KINDS[] = {"undefined", "input", "track", "relay", NULL};
 static const char *const OPS[] = {"front", "back", "series", "parallel", NULL};
@@ -31,11 +32,17 @@ static int push_id(lua_State *L, twr_id id) {
     return 1;
 }
 
+/* Unlike luaL_error, this names no line of the library: the fault is in the user's circuit. */
+static int refuse(lua_State *L, const char *message) {
+    lua_pushstring(L, message);
+    return lua_error(L);
+}
+
 static void check_wiring(lua_State *L, twr_status status) {
     if (status == TWR_MEMORY) {
         twr_raise_no_memory(L);
     } else if (status != TWR_OK) {
-        luaL_error(L, "the kernel refused this wiring");
+        refuse(L, "the kernel refused this wiring");
     }
 }
 
@@ -61,7 +68,7 @@ static int define(lua_State *L) {
 static void add_term(lua_State *L, size_t *count, twr_term_op op, size_t operand) {
     twr_sandbox *sandbox = twr_sandbox_of(L);
     if (*count == MOST_TERMS || operand > MOST_TERMS * (size_t)32) {
-        luaL_error(L, "this circuit has more than %d contacts", MOST_TERMS);
+        refuse(L, lua_pushfstring(L, "this circuit has more than %d contacts", MOST_TERMS));
     }
     if (*count == sandbox->term_room) {
         size_t room = *count * 2 + 256;
@@ -93,7 +100,7 @@ static void add_circuit(lua_State *L, size_t *count, int depth) {
     } else if (type == LUA_TBOOLEAN) {
         add_term(L, count, lua_toboolean(L, -1) ? TWR_SERIES : TWR_PARALLEL, 0);
     } else if (type != LUA_TTABLE || depth > TWR_MAX_NESTING) {
-        luaL_error(L, type == LUA_TTABLE ? "this circuit is nested too deeply" : "this is not a circuit");
+        refuse(L, type == LUA_TTABLE ? "this circuit is nested too deeply" : "this is not a circuit");
     } else {
         luaL_checkstack(L, 2, NULL);
         lua_getfield(L, -1, "op");
@@ -168,6 +175,36 @@ static int circuit(lua_State *L) {
     return 1;
 }
 
+/* Upvalues: the class, whether a lone member stands for itself, and "__gc". */
+static int make_node(lua_State *L) {
+    int members = lua_gettop(L);
+    if (members == 1 && lua_toboolean(L, lua_upvalueindex(2))) {
+        return 1;
+    }
+    lua_pushvalue(L, lua_upvalueindex(3));
+    if (lua_rawget(L, lua_upvalueindex(1)) != LUA_TNIL) {
+        return refuse(L, "__gc is not available in the sandbox");
+    }
+    lua_createtable(L, members, 0);
+    for (int i = 1; i <= members; i++) {
+        lua_pushvalue(L, i);
+        lua_rawseti(L, -2, i);
+    }
+    lua_pushvalue(L, lua_upvalueindex(1));
+    lua_setmetatable(L, -2);
+    return 1;
+}
+
+/* maker(class, is_group) -> function(members...) -> node. In C because a large plant has millions of nodes.
+ */
+static int maker(lua_State *L) {
+    luaL_checktype(L, 1, LUA_TTABLE);
+    lua_settop(L, 2);
+    lua_pushliteral(L, "__gc");
+    lua_pushcclosure(L, make_node, 3);
+    return 1;
+}
+
 /* contacts(id) -> the ids in its circuit, in order, negated for back contacts */
 static int contacts(lua_State *L) {
     size_t count = 0;
@@ -199,6 +236,20 @@ static int find(lua_State *L) {
     size_t length = 0;
     const char *name = luaL_checklstring(L, 1, &length);
     return push_id(L, twr_kernel_find(kernel_of(L), name, length));
+}
+
+/* is_name(value) -> whether the circuit language would read it as one name */
+static int is_name(lua_State *L) {
+    size_t length = 0;
+    const char *text = lua_type(L, 1) == LUA_TSTRING ? lua_tolstring(L, 1, &length) : "";
+    bool good = length > 0;
+    for (size_t i = 0; good && i < length; i++) {
+        char folded = (char)(text[i] | ('a' - 'A'));
+        good = (folded >= 'a' && folded <= 'z') || (text[i] >= '0' && text[i] <= '9') || text[i] == '_' ||
+               text[i] == '.';
+    }
+    lua_pushboolean(L, good && strcasecmp(text, "true") != 0 && strcasecmp(text, "false") != 0);
+    return 1;
 }
 
 static int name(lua_State *L) {
@@ -237,6 +288,7 @@ void twr_add_wiring_functions(lua_State *L) {
     static const luaL_Reg functions[] = {
         {"define", define},         {"wire", wire},   {"circuit", circuit}, {"contacts", contacts},
         {"definition", definition}, {"find", find},   {"name", name},       {"count", count},
-        {"defined", defined},       {"bytes", bytes}, {"start", start},     {NULL, NULL}};
+        {"defined", defined},       {"bytes", bytes}, {"start", start},     {"is_name", is_name},
+        {"maker", maker},           {NULL, NULL}};
     luaL_setfuncs(L, functions, 0);
 }

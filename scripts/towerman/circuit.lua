@@ -1,4 +1,5 @@
 -- Circuits as Lua values: `*` is series, `+` parallel and `~` a back contact, as in the circuit language.
+local kernel = require "towerman.kernel"
 local problem = require "towerman.problem"
 
 --- A tree of contacts. Inside one, a front contact is just its name. Only contacts are ever negated.
@@ -15,6 +16,11 @@ local circuit = {}
 local Front, Back, Series, Parallel = { op = "front" }, { op = "back" }, { op = "series" }, { op = "parallel" }
 circuit.Back, circuit.Series, circuit.Parallel = Back, Series, Parallel
 
+-- These take checked names and finished members. A group of one is that one.
+circuit.front, circuit.back = kernel.maker(Front), kernel.maker(Back)
+circuit.series, circuit.parallel = kernel.maker(Series, true), kernel.maker(Parallel, true)
+
+local is_name = kernel.is_name
 local CLOSED, OPEN = setmetatable({}, Series), setmetatable({}, Parallel)
 local IS_NODE = { [Front] = true, [Back] = true, [Series] = true, [Parallel] = true }
 
@@ -24,10 +30,7 @@ local IS_NODE = { [Front] = true, [Back] = true, [Series] = true, [Parallel] = t
 function circuit.of(value)
   local kind = type(value)
   if kind == "string" then
-    if value:find "[^%w_.]" or #value == 0 or value == "true" or value == "false" then
-      return require("towerman.grammar.circuits").expression_in_lua(value)
-    end
-    return value
+    return is_name(value) and value or require("towerman.grammar.circuits").expression_in_lua(value)
   elseif kind == "boolean" or IS_NODE[getmetatable(value)] then
     return value
   end
@@ -41,7 +44,7 @@ local function node(tree)
   if type(tree) == "table" then
     return tree
   end
-  return tree == true and CLOSED or tree == false and OPEN or setmetatable({ tree }, Front)
+  return tree == true and CLOSED or tree == false and OPEN or circuit.front(tree)
 end
 
 ---@param value Circuit
@@ -106,7 +109,7 @@ function circuit.negate(tree)
   end
   local op = type(tree) == "table" and tree.op
   if not op or op == "front" then
-    return setmetatable({ op and tree[1] or tree }, Back)
+    return circuit.back(op and tree[1] or tree)
   elseif op == "back" then
     return tree[1]
   end
@@ -198,10 +201,35 @@ function circuit.text(tree, in_series)
   return in_series and op == "parallel" and "(" .. text .. ")" or text
 end
 
+--- What `value` is as one member of a group, if it needs no more thought than that.
+---@param value any
+---@param other table the class that the group is not
+---@return Circuit|false
+local function one_member(value, other)
+  local class = getmetatable(value)
+  if class == Front then
+    return value[1]
+  end
+  return (class == Back or class == other and value[1] or is_name(value)) and value
+end
+
+--- An operator: a joiner, with a short way for the common case, since a large plant has millions of them.
+---@param make fun(...: Circuit): CircuitNode
+---@param other table
+---@param join fun(...: Circuit): CircuitNode
+---@return fun(a: Circuit, b: Circuit): CircuitNode
+local function operator(make, other, join)
+  return function(a, b)
+    local first, second = one_member(a, other), one_member(b, other)
+    return first and second and make(first, second) or join(a, b)
+  end
+end
+
+local times, plus = operator(circuit.series, Parallel, circuit.all), operator(circuit.parallel, Series, circuit.any)
 for _, class in ipairs { Front, Back, Series, Parallel } do
-  class.__index, class.__mul, class.__add, class.__tostring = class, circuit.all, circuit.any, circuit.text
+  class.__index, class.__mul, class.__add, class.__tostring = class, times, plus, circuit.text
   class.__bnot = function(tree)
-    return node(circuit.negate(tree))
+    return class == Front and circuit.back(tree[1]) or node(circuit.negate(tree))
   end
 end
 

@@ -1,5 +1,4 @@
 -- The track plan: pieces of track that meet at joints, and the signals that stand at them.
-local grammar = require "towerman.grammar.layout"
 local list = require "towerman.list"
 local problem = require "towerman.problem"
 local suggest = require "towerman.suggest"
@@ -288,7 +287,7 @@ function Plan:read(origin)
     problem.raise(nil, "the layout is already in use (at %s): give all of it first", problem.where(self.sealed_at))
   end
   local readers = { signal = Plan.read_signal, joint = Plan.read_joint }
-  grammar.statements(origin, function(statement)
+  require("towerman.grammar.layout").statements(origin, function(statement)
     (readers[statement.kind] or Plan.read_piece)(self, statement, origin)
   end)
 end

@@ -80,11 +80,11 @@ function source.line(file, line)
   return start and line_from(texts[file], start)
 end
 
----@param chunk string? a Lua chunk's name
+---@param file string?
 ---@param line integer?
 ---@return Place?
-local function frame_place(chunk, line)
-  return chunk and { file = chunk:find "^[@=]" and chunk:sub(2) or "(a string)", line = line }
+local function frame_place(file, line)
+  return file and { file = file, line = line }
 end
 
 --- Where the running function was called from, `level` calls up.
@@ -108,6 +108,7 @@ end
 ---@field column integer
 ---@field exact boolean whether the text stands in the file at that line and column
 ---@field whole_line? string the line that the text is part of, where the file does not have it
+---@field plain? string the text as the grammars see it
 ---@field lines_passed integer
 ---@field line_begins integer
 ---@field line_ends integer
@@ -119,10 +120,10 @@ Origin.__index = Origin
 ---@param exact boolean
 ---@return Origin
 function source.origin(text, place, exact)
-  local origin = { text = text, file = place.file, line = place.line or 1, column = place.column or 1, exact = exact }
-  origin.lines_passed, origin.line_begins, origin.line_ends = 0, math.maxinteger, 0
-  origin.whole_line = place.text
-  return setmetatable(origin, Origin)
+  return setmetatable({
+    text = text, file = place.file, line = place.line or 1, column = place.column or 1, exact = exact,
+    whole_line = place.text, lines_passed = 0, line_begins = math.maxinteger, line_ends = 0,
+  }, Origin)
 end
 
 --- Finds a Lua string in the file that passed it, so that errors inside [[ ]] have true lines.

@@ -54,11 +54,13 @@ units.descriptions = {
 ---@return fun(value: string|number, place: Place?): number
 local function reader(kind)
   local whole = lexical.space * units.patterns[kind] * lexical.space * -1
+  local last_value, last_amount -- a generated plant gives the same text again and again
   return function(value, place)
-    local amount = type(value) == "string" and whole:match(value)
+    local amount = type(value) == "string" and (value == last_value and last_amount or whole:match(lexical.plain_spaces(value)))
     if type(value) == "number" and value >= 0 and value < LONGEST_MS then
       amount = kind == "duration" and math.tointeger(value) or kind ~= "duration" and value
     end
+    last_value, last_amount = value, amount
     return amount or problem.raise(place, "expected %s, found '%s'", units.descriptions[kind], tostring(value))
   end
 end

@@ -15,17 +15,6 @@ local name = -constant * C(lexical.name)
 -- A name before "=" starts the next statement.
 local not_defined_here = -(space * "=")
 
----@param class table
----@return fun(...: Circuit): Circuit
-local function grouped(class)
-  return function(first, ...)
-    if ... == nil then
-      return first
-    end
-    return setmetatable({ first, ... }, class)
-  end
-end
-
 --- An operator may stand at the end of one line or the start of the next.
 ---@param operand userdata
 ---@param operator string
@@ -36,9 +25,10 @@ end
 
 local expression = P {
   "parallel",
-  parallel = joined(V "series", "+") / grouped(circuit.Parallel),
-  series = joined(V "factor", "*") / grouped(circuit.Series),
+  parallel = joined(V "series", "+") / circuit.parallel,
+  series = joined(V "factor", "*") / circuit.series,
   factor = V "atom"
+    + "~" * name * not_defined_here / circuit.back
     + "~" * space * ("~" * space * "~" * space) ^ 0
       * ("~" * need(V "atom", "a contact after '~'") + need(V "atom", "a contact after '~'") / circuit.negate),
   atom = constant + C(lexical.name) * not_defined_here
@@ -68,6 +58,7 @@ local settings = Ct((gap * one_setting) ^ 1) / function(found)
   return given
 end + Cc(NO_SETTINGS)
 
+local defining = -constant * lexical.name * space * "="
 local definition = Cp() * name * space * "=" * (gap * expression + expected "a circuit") * settings
   * need(lexical.line_end, "'*', '+', pick, drop, initially or the end of the line")
 local names = Ct(need(Cg(Cp() * name), "a name") * (space * "," * (gap * Cp() * name + expected "a name")) ^ 0)
@@ -79,8 +70,7 @@ local function opening(word)
 end
 
 local statement = gap * (
-  Cc "relay" * definition
-  + opening "output" * need(definition, "a relay's name and '='")
+  (#defining * Cc "relay" + opening "output") * need(definition, "a relay's name and '='")
   + (opening "input" + opening "track") * Cp() * names * Cc(false) * settings
     * need(lexical.line_end, "',', pick, drop, initially or the end of the line")
   + opening "never" * Cp() * need(lexical.quoted, "the rule's title in quotes") * need(":", "':'")
@@ -116,11 +106,19 @@ function grammar.expression(origin)
   return lexical.match(whole_expression, origin)
 end
 
+--- Looks for the text in the script only once there is an error to report.
+---@param origin {text: string}
+---@param offset integer
+---@return Place
+local function place_in_lua(origin, offset)
+  return source.origin_in_lua(origin.text, source.user_place() or { file = "?" }):place(offset)
+end
+
 --- For text that a script passes where a circuit is wanted.
 ---@param text string
 ---@return Circuit
 function grammar.expression_in_lua(text)
-  return grammar.expression(source.origin_in_lua(text, source.user_place() or { file = "?" }))
+  return grammar.expression { text = text, plain = lexical.plain_spaces(text), place = place_in_lua }
 end
 
 return grammar

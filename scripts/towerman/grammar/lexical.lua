@@ -3,7 +3,7 @@ local lpeg = require "lpeg"
 local native = require "towerman.native"
 local problem = require "towerman.problem"
 
-local C, Cmt, P, R, S = lpeg.C, lpeg.Cmt, lpeg.P, lpeg.R, lpeg.S
+local C, Cmt, Cp, P, R, S = lpeg.C, lpeg.Cmt, lpeg.Cp, lpeg.P, lpeg.R, lpeg.S
 
 local lexical = {}
 
@@ -12,6 +12,19 @@ lpeg.setmaxstack(1000 + 20 * native.depth_limit)
 ---@type Origin, integer
 local origin, depth
 
+-- Word processors and web pages put in spaces of their own.
+local WIDE_SPACES = { "\u{A0}", "\u{202F}", "\u{2009}", "\u{200B}", "\u{3000}" }
+
+--- Puts a plain space for each byte of a wide one. Offsets stay true, and the grammars stay small and quick.
+---@param text string
+---@return string
+function lexical.plain_spaces(text)
+  for _, wide in ipairs(utf8.len(text) ~= #text and WIDE_SPACES or {}) do
+    text = text:find(wide, 1, true) and text:gsub(wide, (" "):rep(#wide)) or text
+  end
+  return text
+end
+
 --- Matches `pattern` against an origin's text. Patterns report their own errors, through `expected`.
 ---@param pattern userdata
 ---@param text Origin
@@ -19,7 +32,8 @@ local origin, depth
 ---@return any ...
 function lexical.match(pattern, text, offset)
   origin, depth = text, 0
-  return pattern:match(text.text, offset)
+  text.plain = text.plain or lexical.plain_spaces(text.text)
+  return pattern:match(text.plain, offset)
 end
 
 --- Raises an error at an offset in the text being matched.
@@ -29,12 +43,11 @@ function lexical.raise(offset, format, ...)
   problem.raise(origin:place(offset), format, ...)
 end
 
--- Word processors and web pages put in spaces of their own.
-lexical.blank = S " \t\f\v\r" + "\u{A0}" + "\u{202F}" + "\u{2009}" + "\u{200B}" + "\u{3000}"
+lexical.blank = S " \t\f\v\r"
 lexical.comment = "#" * (1 - P "\n") ^ 0
 lexical.space = lexical.blank ^ 0
 --- Space that may run over line ends and comments.
-lexical.gap = (lexical.blank + "\n" + lexical.comment) ^ 0
+lexical.gap = (lexical.blank + "\n") ^ 0 * (lexical.comment * (lexical.blank + "\n") ^ 0) ^ 0
 lexical.name_character = R("az", "AZ", "09") + S "_."
 lexical.name = lexical.name_character ^ 1
 
@@ -44,7 +57,8 @@ local culprit = C(lexical.name + P(1) * R "\128\191" ^ 0)
 ---@param what string
 ---@return userdata
 function lexical.expected(what)
-  return lexical.space * P(function(text, offset)
+  return P(function(text, offset)
+    offset = lexical.space:match(text, offset)
     local found = not text:find("^[\n#]", offset) and culprit:match(text, offset)
     local hint = found == "-" and text:sub(offset, offset + 1) == "--" and " (comments here start with #)" or ""
     lexical.raise(offset, "expected %s, found %s%s", what,
@@ -79,18 +93,27 @@ end
 
 lexical.line_end = lexical.space * lexical.comment ^ -1 * ("\n" + P(-1))
 
+--- Captures what `pattern` matches, with its wide spaces as they were written.
+---@param pattern userdata
+---@return userdata
+function lexical.verbatim(pattern)
+  return Cp() * pattern * Cp() / function(first, past)
+    return origin.text:sub(first, past - 1)
+  end
+end
+
 ---@param opening userdata
 ---@param closing userdata
 ---@return userdata
 local function quoted_by(opening, closing)
-  return opening * C((1 - closing - "\n") ^ 0) * (closing + lexical.expected "a closing quote")
+  return opening * lexical.verbatim((1 - closing - "\n") ^ 0) * (closing + lexical.expected "a closing quote")
 end
 
 local curly = P "\u{201C}" + "\u{201D}" + "\u{201E}"
 local single = P "'" + "\u{2018}" + "\u{2019}"
 local at_word_end = -lexical.name_character
 --- Captures the text between straight or curly quotes.
-lexical.quoted = '"' * C((1 - S '"\n') ^ 0) * '"'
+lexical.quoted = '"' * lexical.verbatim((1 - S '"\n') ^ 0) * '"'
   + quoted_by(curly + '"', curly + '"' * #lexical.line_end + '"' * #P ":")
   + quoted_by(single, single * at_word_end)
   + quoted_by(P "\u{AB}", P "\u{BB}")

@@ -27,7 +27,7 @@ end
 local to_line_end = (1 - lexical.line_end) ^ 1
 local end_of_line = need(lexical.line_end, "the end of the line")
 local file_line = lexical.gap * Cp() * (
-  keyword "plant" * Cc "plant" * need(lexical.quoted + C(to_line_end), "a plant's file or name") * end_of_line
+  keyword "plant" * Cc "plant" * need(lexical.quoted + lexical.verbatim(to_line_end), "a plant's file or name") * end_of_line
   + keyword "scenario" * Cc "scenario" * need(lexical.quoted, "the scenario's title in quotes") * end_of_line
   + Cc "step" * C((1 - P "\n") ^ 1)
 ) * Cp()

@@ -30,6 +30,7 @@ local Plant = {}
 local LAYERS = list.set { "selection", "vital", "field" }
 local LONGEST_DELAY = 0xFFFFFFFF
 local GLOSS = { up = false, down = false, unless = false, needs = false }
+local CALLS = { input = "plant:input", track = "plant:track", relay = "plant:relay" }
 local NO_SETTINGS = {}
 local SETTINGS = { pick = false, drop = false, initially = false, late = false, output = false, layer = false }
 
@@ -130,14 +131,19 @@ local function read_settings(given, name)
   if given == nil then
     return NO_SETTINGS
   end
-  local settings = options.merge(given, SETTINGS, name)
-  settings.pick = settings.pick and units.duration(settings.pick)
-  settings.drop = settings.drop and units.duration(settings.drop)
-  settings.layer = settings.layer and check_layer(settings.layer)
-  if settings.initially and settings.initially ~= "up" and settings.initially ~= "down" then
+  options.check(given, SETTINGS, name)
+  if given.initially and given.initially ~= "up" and given.initially ~= "down" then
     problem.raise(nil, '%s: initially is "up" or "down"', name)
+  elseif given.layer then
+    check_layer(given.layer)
   end
-  return settings
+  if not (given.pick or given.drop) then
+    return given
+  end
+  return {
+    pick = given.pick and units.duration(given.pick), drop = given.drop and units.duration(given.drop),
+    initially = given.initially, late = given.late, output = given.output, layer = given.layer,
+  }
 end
 
 ---@param plant Plant
@@ -147,14 +153,16 @@ end
 ---@param given table?
 ---@return CircuitNode
 local function define_from_lua(plant, kind, name, tree, given)
-  if type(name) ~= "string" or name:find "[^%w_.]" or name == "" or name:lower() == "true" or name:lower() == "false" then
+  if not kernel.is_name(name) then
     problem.raise(nil, "plant:%s needs a name of letters, digits, '_' and '.', not '%s'", kind, tostring(name))
   end
-  plant:check_loading(kind)
-  local settings = read_settings(given, name)
-  local id = plant:define(kind, name, tree, settings, plant:pack(source.caller(2)))
-  plant.outputs[id] = settings.output or nil
-  return circuit.contact(name)
+  plant:check_loading(CALLS[kind])
+  local settings, file, line = read_settings(given, name), native.caller(3)
+  local id = plant:define(kind, name, tree, settings, pack_place(plant, file or "?", line))
+  if settings.output then
+    plant.outputs[id] = true
+  end
+  return circuit.front(name)
 end
 
 -- The brackets below keep these frames on the stack, so that the caller's line is found.
@@ -232,7 +240,12 @@ function Plant:circuits(text)
   local origin, layer_before = source.origin_in_lua(text, source.caller(1)), self.current_layer
   local handlers = {}
   function handlers.relay(offset, name, tree, settings)
-    return self:define("relay", name, tree, settings, pack_place(self, origin.file, origin:locate(offset)))
+    local id = self:define("relay", name, tree, settings, pack_place(self, origin.file, origin:locate(offset)))
+    -- What is written out in a file can be defined only once, so however long it takes it is no endless loop.
+    if origin.exact and id % 4096 == 0 then
+      native.renew_time()
+    end
+    return id
   end
   function handlers.output(...)
     self.outputs[handlers.relay(...)] = true
