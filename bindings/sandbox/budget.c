@@ -12,6 +12,8 @@
 
 enum {
     TICK_MS = 100,
+    INNER_FRAMES = 1000,
+    OUTER_FRAMES = 40,
     LARGER_THAN_ANY_STACK = 32 << 20
 };
 
@@ -42,15 +44,31 @@ void *twr_budget_lua_alloc(void *context, void *block, size_t old_size, size_t n
     return resized;
 }
 
-void twr_budget_note_place(twr_sandbox *sandbox) {
+static bool note_place_among(twr_sandbox *sandbox, int first_level, int count) {
     lua_Debug frame;
-    /* Finding a frame takes time in step with its level, and a runaway recursion has very many. */
-    for (int level = 0; level < 1000 && lua_getstack(sandbox->L, level, &frame); level++) {
+    for (int i = 0; i < count && lua_getstack(sandbox->L, first_level + i, &frame); i++) {
         if (lua_getinfo(sandbox->L, "Sl", &frame) && frame.source[0] == '@') {
             snprintf(sandbox->error.file, sizeof sandbox->error.file, "%s", frame.source + 1);
             sandbox->error.line = frame.currentline;
-            return;
+            return true;
         }
+    }
+    return false;
+}
+
+/* Finding a frame takes time in step with its level, and a runaway recursion has very many. So this looks
+ * only at the two ends of the stack. */
+void twr_budget_note_place(twr_sandbox *sandbox) {
+    if (note_place_among(sandbox, 0, INNER_FRAMES)) {
+        return;
+    }
+    lua_Debug frame;
+    int outermost = 0;
+    for (int step = 1 << 20; step > 0; step /= 2) {
+        outermost += lua_getstack(sandbox->L, outermost + step, &frame) ? step : 0;
+    }
+    if (outermost >= INNER_FRAMES) {
+        note_place_among(sandbox, outermost + 1 - OUTER_FRAMES, OUTER_FRAMES);
     }
 }
 

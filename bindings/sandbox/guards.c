@@ -58,9 +58,11 @@ static int guard_rep(lua_State *L) {
     size_t length = 0;
     size_t separator_length = 0;
     luaL_checklstring(L, 1, &length);
-    luaL_checkinteger(L, 2);
+    lua_Integer count = luaL_checkinteger(L, 2);
     luaL_optlstring(L, 3, "", &separator_length);
     if (length + separator_length == 0) {
+        bool sane = count < 0 || (lua_Unsigned)count <= twr_sandbox_of(L)->options.memory_limit;
+        luaL_argcheck(L, sane, 2, "too many repeats");
         lua_pushliteral(L, "");
         return 1;
     }

@@ -7,7 +7,8 @@
 #include <string.h>
 
 enum {
-    STEPS = 100000000,
+    CHEAP_STEPS = 100000000, /* a worst case below this needs no rehearsal */
+    STEPS = 400000000,
     STEPS_PER_BYTE = 16,
     MOST_CAPTURES = 32,
     MOST_DEPTH = 256 /* Lua gives up at 200 */
@@ -247,12 +248,12 @@ static bool is_surely_cheap(const twr_search *search, bool anchored) {
     double length = (double)(search->subject_end - search->subject) + 1;
     ptrdiff_t each_try = 1 + (search->pattern_end - search->pattern) / (search->plain ? 8 : 1);
     double worst = (double)each_try * (anchored ? 1 : length);
-    for (const char *at = search->pattern; !search->plain && at < search->pattern_end && worst < STEPS;
+    for (const char *at = search->pattern; !search->plain && at < search->pattern_end && worst < CHEAP_STEPS;
          at++) {
         bool scans = at[0] == '%' && (at[1] == 'b' || isdigit((unsigned char)at[1]));
         worst *= scans || *at == '*' || *at == '+' || *at == '-' ? length : *at == '?' ? 2 : 1;
     }
-    return worst < STEPS;
+    return worst < CHEAP_STEPS;
 }
 
 bool twr_search_is_affordable(const twr_search *search) {

@@ -166,7 +166,11 @@ static int describe_error(lua_State *L) {
 static twr_status fail_plainly(twr_sandbox *sandbox, twr_status status) {
     sandbox->error.status = status;
     bool has_text = sandbox->L && lua_gettop(sandbox->L) > 0 && lua_type(sandbox->L, -1) == LUA_TSTRING;
-    snprintf(sandbox->error.message, sizeof sandbox->error.message, "%s",
+    char place[sizeof sandbox->error.message / 2] = "";
+    if (sandbox->error.file[0]) {
+        snprintf(place, sizeof place, "%.200s:%d:1: ", sandbox->error.file, sandbox->error.line);
+    }
+    snprintf(sandbox->error.message, sizeof sandbox->error.message, "%s%s", place,
              status == TWR_MEMORY    ? "out of memory"
              : status == TWR_TIMEOUT ? "the script ran past the time limit"
              : has_text              ? lua_tostring(sandbox->L, -1)
@@ -195,9 +199,11 @@ twr_status twr_sandbox_call(twr_sandbox *sandbox, const char *function, twr_push
     error->status = status;
     size_t limit = sandbox->byte_limit;
     sandbox->byte_limit += limit < SIZE_MAX / 2 ? MEMORY_FOR_A_MESSAGE : 0;
-    bool described = function && run(sandbox, describe_error, error, 1) == TWR_OK;
+    twr_status described = function ? run(sandbox, describe_error, error, 1) : status;
     sandbox->byte_limit = limit;
-    return described ? error->status : fail_plainly(sandbox, status);
+    /* Describing an error can run the script's own __tostring, which may loop. */
+    return described == TWR_OK ? error->status
+                               : fail_plainly(sandbox, described == TWR_TIMEOUT ? described : status);
 }
 
 static twr_options with_defaults(const twr_options *given) {

@@ -98,7 +98,7 @@ function door.run_scenario(scenario)
   end
   if scenario.index then
     run_suite(scenario.file).scenarios[scenario.index].body(function(format, ...)
-      local text = select("#", ...) > 0 and format:format(...) or format
+      local text = problem.text("run", format, ...)
       announce(text)
       plant:command(text)
     end, plant)
@@ -137,14 +137,7 @@ local function as_problem(value, status, place)
   elseif problem.is(value) then
     return value
   end
-  local message = type(value) == "string" and value or "the script raised " .. tostring(value)
-  local file, line, cause = message:match "^([^\n]-):(%d+): (.*)"
-  -- Lua shortens a long path from the left.
-  local tail = file and file:gsub("^%.%.%.", "")
-  if place and tail and place.file:sub(-#tail) == tail then
-    place.line, message = math.tointeger(tonumber(line)) or place.line, cause
-  end
-  return problem.new(problem.SCRIPT, nil, "%s", message)
+  return require("towerman.script_error").describe(value, place)
 end
 
 --- Called after any error, to halt the plant if it must and to write the message.
@@ -166,8 +159,12 @@ function door.recover(value, status, file, line)
     kernel.halt()
   end
   local place = found.place or (found.status == problem.FAILED and step) or running or step or found.fallback_place
+    or plant.deferred_place
   place = place or (found.status > problem.INVALID and found.status ~= problem.HALTED and { file = loading.file }) or nil
   local notes = found.notes or {}
+  if (found.status == problem.INVALID or found.status == problem.SCRIPT) and not found.message:find "with a colon" then
+    notes[#notes + 1] = require("towerman.script_error").missing_colon(running)
+  end
   if step and (place.file ~= step.file or place.line ~= step.line) then
     notes[#notes + 1] = "while running " .. problem.where(step)
   end

@@ -32,8 +32,9 @@ end
 ---@param map table
 ---@return function, table?, nil
 local function ordered_pairs(map)
+  problem.check_argument(1, "pairs", map, "table")
   local metatable = getmetatable(map)
-  if type(map) ~= "table" or type(metatable) == "table" and metatable.__pairs then
+  if type(metatable) == "table" and metatable.__pairs then
     return pairs(map)
   end
   local keys, index = list.keys(map, key_before), 0
@@ -55,11 +56,22 @@ local walk = {}
 ---@param key any
 ---@return any, any
 local function ordered_next(map, key)
-  if next(map) == nil then
-    return nil
-  elseif key == nil or walk.map ~= map or walk.keys[walk.index] ~= key then
+  problem.check_argument(1, "next", map, "table")
+  if key == nil then
+    -- Most often this only asks whether the table is empty, so nothing is sorted yet.
+    for candidate in next, map do
+      if key == nil or key_before(candidate, key) then
+        key = candidate
+      end
+    end
+    walk = {}
+    if key == nil then
+      return nil
+    end
+    return key, rawget(map, key)
+  elseif walk.map ~= map or walk.keys[walk.index] ~= key then
     walk = { map = map, keys = list.keys(map, key_before), index = 0 }
-    while key ~= nil and walk.keys[walk.index + 1] ~= nil do
+    while walk.keys[walk.index + 1] ~= nil do
       local candidate = walk.keys[walk.index + 1]
       if candidate ~= key and not key_before(candidate, key) then
         break
@@ -108,12 +120,19 @@ end
 globals._G, globals.pairs, globals.next, globals.xpcall = globals, ordered_pairs, ordered_next, late_xpcall
 globals.string, globals.table, globals.math, globals.utf8 = copy(string), copy(table), copy(math), copy(utf8)
 
+-- Every string leads to the library's own string functions. A script may add methods, but not replace those.
+setmetatable(string, { __index = globals.string })
+getmetatable("").__metatable = { __index = globals.string }
+
 function globals.table.sort(items, before)
+  problem.check_argument(1, "sort", items, "table")
+  problem.check_argument(2, "sort", before or list.sort, "function")
   list.sort(items, before)
 end
 
 math.randomseed(0)
 function globals.math.randomseed(seed, ...)
+  problem.check_argument(1, "randomseed", seed or 0, "number")
   return math.randomseed(seed or 0, ...)
 end
 
@@ -126,6 +145,7 @@ function globals.print(...)
 end
 
 function globals.load(chunk, name, mode, own_globals)
+  problem.check_argument(1, "load", chunk, type(chunk) == "function" and "function" or "string")
   -- A name that starts with "@" would pass for one of the user's files.
   name = "=" .. (type(name) == "string" and name:gsub("^[@=]", "") or "(load)")
   return load(chunk, name, native.trusted and (mode or "bt") or "t", own_globals or globals)
@@ -141,19 +161,45 @@ local TYPESET = { ["\u{201C}"] = '"', ["\u{201D}"] = '"', ["\u{201E}"] = '"', ["
 TYPESET["\u{A0}"] = " "
 local MOST_REPAIRS = 1000
 
+--- Lua's messages have no column, and some no line. So the text is compiled again, to see how much Lua reads.
+---@param code string
+---@param known integer Lua reads at least this many bytes
+---@param step integer
+---@return integer bytes that it had read before the last `step`
+local function bytes_read(code, known, step)
+  local before, given = known, 0
+  load(function()
+    before, given = given, given < known and known or given + step
+    return code:sub(before + 1, given)
+  end, "=", "t", {})
+  return before
+end
+
 ---@param file string
+---@param code string the file's text, as it was compiled
 ---@param message string from `load`
 ---@return Place
 ---@return string message
-local function syntax_error(file, message)
-  local line, cause = message:match "^.-:(%d+): (.*)"
-  local place = { file = file, line = math.tointeger(tonumber(line)) }
-  local near = line and cause:match "near '(.*)'$"
-  place.column = near and (source.line(file, place.line) or ""):find(near, 1, true) or nil
-  cause = cause or message
-  if cause:find "stack overflow" or cause:find "C levels" then
-    cause = "brackets or blocks are nested too deeply for Lua"
+local function syntax_error(file, code, message)
+  local cause, text = message:match "^.-:%d+: (.*)" or message, source.read(file)
+  local near = cause:match "near '(.*)'$" or ""
+  local opened = cause:match "^unfinished long %a+ %(starting at line (%d+)%)"
+  local jump = cause:match "^no visible label .* at line (%d+)$" or cause:match "^break outside loop at line (%d+)"
+  if jump then
+    return { file = file, line = math.tointeger(tonumber(jump)) }, (cause:gsub(" at line %d+.*", ""))
+  elseif opened then
+    local line = math.tointeger(tonumber(opened))
+    return { file = file, line = line, column = source.line(file, line):find "%[=*%[" }, (cause:gsub(" %(.*", ""))
+  elseif cause:find "stack overflow" or cause:find "C levels" or cause:find "error in error handling" then
+    cause, near = "brackets or blocks are nested too deeply for Lua", " "
   end
+  -- Lua has read one character past the token that it names.
+  local offset = math.min(bytes_read(code, bytes_read(code, 0, 4096), 1), #text)
+  while cause:find "<eof>$" and offset > 1 and text:find("^%s", offset) do
+    offset = offset - 1
+  end
+  offset = near:find "^<\\%d+>$" and offset or math.max(1, offset - #near + 1)
+  local place = source.origin(text, { file = file }, true):place(offset)
   return place, cause
 end
 
@@ -163,15 +209,18 @@ end
 ---@return function
 local function compile(file, text)
   for _ = 1, MOST_REPAIRS do
-    local chunk, message = load(text:byte() == 35 and "--" .. text or text, "@" .. file, "t", globals)
+    local code = text:byte() == 35 and text:gsub("^[^\n]*", function(first_line)
+      return (" "):rep(#first_line)
+    end) or text
+    local chunk, message = load(code, "@" .. file, "t", globals)
     if chunk then
       return chunk
     elseif message == "not enough memory" then
       error(message, 0)
     end
-    local place, cause = syntax_error(file, message)
-    local line = place.line and source.line(file, place.line)
-    local repaired = line and line:gsub("[\194\226][\128-\191]+", TYPESET)
+    local place, cause = syntax_error(file, code, message)
+    local line = source.line(file, place.line)
+    local repaired = line:gsub("[\194\226][\128-\191]+", TYPESET)
     if repaired == line then
       problem.raise(place, "%s", cause)
     end
@@ -197,9 +246,12 @@ function environment.run(file, is_module)
   end
   local chunk = text:find "^\27Lua" and assert(load(native.read(file), "@" .. file, "b", globals)) or compile(file, text)
   base, running[file] = is_module and base or file, true
-  local result = chunk()
-  running[file] = nil
-  return result
+  local _ <close> = setmetatable({}, {
+    __close = function()
+      running[file] = nil
+    end,
+  })
+  return (chunk())
 end
 
 ---@param name string

@@ -21,13 +21,13 @@ local towerman = {
 --- Stops with an error about the user's input.
 ---@param format string
 function towerman.reject(format, ...)
-  problem.raise(nil, format, ...)
+  problem.raise(nil, problem.text("towerman.reject", format, ...))
 end
 
 --- Fails the running scenario.
 ---@param format string
 function towerman.fail(format, ...)
-  error(problem.failure(nil, format, ...))
+  error(problem.failure(nil, problem.text("towerman.fail", format, ...)))
 end
 
 return towerman

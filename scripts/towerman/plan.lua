@@ -320,7 +320,7 @@ function Plan:check_attributes()
         return entry:match("^" .. word.kind .. " (.*)")
       end)
       problem.raise(word.place, "no module in use knows '%s' on a %s%s", word.key, word.kind,
-        suggest(word.key, list.extend(known, list.keys(MOVABLE))))
+        MOVABLE[word.key] and "" or suggest(word.key, list.extend(known, list.keys(MOVABLE))))
     end
   end
 end

@@ -29,6 +29,40 @@ function problem.raise(place, format, ...)
   error(problem.new(problem.INVALID, place, format, ...))
 end
 
+--- Stops unless `value` has this type.
+---@param value any
+---@param kind type
+---@param usage string how the call is written
+function problem.check_type(value, kind, usage)
+  if type(value) ~= kind then
+    problem.raise(nil, "%s needs a %s, not %s", usage, kind, value == nil and "nil" or "a " .. type(value))
+  end
+end
+
+--- The text for a call that takes a string, or else a format and its values.
+---@param usage string
+---@param format any
+---@return string
+function problem.text(usage, format, ...)
+  problem.check_type(format, "string", usage)
+  if select("#", ...) == 0 then
+    return format
+  end
+  local ok, text = pcall(string.format, format, ...)
+  return ok and text or problem.raise(nil, "%s: the values do not fit the format: %s", usage, tostring(text))
+end
+
+--- The error that Lua's own function would raise, for those that the sandbox replaces.
+---@param position integer
+---@param name string
+---@param value any
+---@param kind type
+function problem.check_argument(position, name, value, kind)
+  if type(value) ~= kind then
+    error(("bad argument #%d to '%s' (%s expected, got %s)"):format(position, name, kind, type(value)), 3)
+  end
+end
+
 --- An expectation or a rule that did not hold.
 ---@param place Place?
 ---@param format string

@@ -38,7 +38,7 @@ return function(word, known)
     return ""
   end
   local wanted = { word:lower():byte(1, -1) }
-  local nearest, least, compared = nil, math.min(#word, #word // 3 + 1) + 1, 0
+  local nearest, least, compared = nil, math.min(#word - 1, #word // 3 + 1) + 1, 0
   for _, name in ipairs(known) do
     if math.abs(#name - #word) < least and compared < MOST_COMPARED then
       compared = compared + 1

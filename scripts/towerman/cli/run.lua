@@ -23,7 +23,7 @@ local function converse(sandbox)
   print "Type 'show' to see the plant, 'help' for the verbs, and 'quit' to leave."
   while true do
     local line = system.edit_line(session.must(sandbox:call "time") .. "> ")
-    if not line or is_quit(line) then
+    if not line or is_quit(line) or line:lower():find "^%s*exit%s*$" then
       io.stdout:write(line and "" or "\n")
       return session.GOOD
     end
@@ -42,13 +42,17 @@ end
 local function piped_lines()
   local first = io.stdin:read "L"
   if first and (first:find "^\xFF\xFE" or first:find "^\xFE\xFF" or first:find "%z") then
-    return encoding.decode(first .. io.stdin:read "a"):gmatch "([^\n]*)\n?"
+    first = first .. io.stdin:read "a"
   end
-  return function()
-    local line = first or io.stdin:read "L"
-    first = nil
-    return line
-  end
+  return coroutine.wrap(function()
+    local bytes = first
+    while bytes do
+      for line in encoding.decode(bytes):gsub("\n$", ""):gmatch "[^\n]*" do
+        coroutine.yield(line)
+      end
+      bytes = io.stdin:read "L"
+    end
+  end)
 end
 
 --- A bad line is reported and the rest still run. The worst outcome is the exit status.

@@ -6,6 +6,9 @@ local scenarios = require "towerman.cli.scenarios"
 local session = require "towerman.cli.session"
 local system = require "towerman.system"
 
+-- A scenario's output waits for its result, outside the plant's memory limit.
+local MOST_OUTPUT, OUTPUT_OVERHEAD = 128 << 20, 48
+
 --- One scenario's waveform goes to the file named. Several are numbered, or go into the folder named.
 ---@param given string
 ---@param number integer
@@ -23,20 +26,26 @@ end
 ---@param scenario Scenario
 ---@param arguments table
 ---@param vcd string?
+---@param unloadable table<string, Failure> by plant, so that one with an endless loop is waited for only once
 ---@return Result
-local function run_one(scenario, arguments, vcd)
-  if scenario.failure then
-    return { scenario = scenario, failure = scenario.failure, output = "" }
+local function run_one(scenario, arguments, vcd, unloadable)
+  local plant = scenario.plant and session.locate(scenario.plant, scenario.file)
+  if scenario.failure or unloadable[plant] then
+    return { scenario = scenario, failure = scenario.failure or unloadable[plant], output = "" }
   end
-  local output, write_vcd, close_vcd = {}, nil, nil
+  local output, room, write_vcd, close_vcd = {}, MOST_OUTPUT, nil, nil
   local sandbox <close> = session.sandbox(arguments, function(channel, text)
     if channel == "vcd" then
       write_vcd(text)
-    else
-      output[#output + 1] = text
+    elseif room >= 0 then
+      room = room - #text - OUTPUT_OVERHEAD
+      output[#output + 1] = room >= 0 and text or "(too much output: the rest is left out)\n"
     end
   end)
   local ok, failure = scenarios.load_plant(sandbox, scenario)
+  if not ok and failure.file ~= scenario.file then
+    unloadable[plant] = failure
+  end
   if ok and arguments.trace then
     ok, failure = sandbox:call("tool", "recording", "trace")
   end
@@ -78,10 +87,10 @@ local function run(arguments)
     write_junit, close_junit = session.create(arguments.junit)
   end
   local reporter = arguments.tap and reports.tap() or reports.plain(arguments.quiet)
-  local results, failed, status = {}, 0, session.GOOD
+  local results, failed, status, unloadable = {}, 0, session.GOOD, {}
   reporter.begin(#chosen)
   for number, scenario in ipairs(chosen) do
-    local result = run_one(scenario, arguments, arguments.vcd and vcd_file(arguments.vcd, number, #chosen))
+    local result = run_one(scenario, arguments, arguments.vcd and vcd_file(arguments.vcd, number, #chosen), unloadable)
     results[number] = result
     if result.failure then
       failed, status = failed + 1, math.max(status, session.exit_status(result.failure))

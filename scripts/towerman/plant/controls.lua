@@ -63,13 +63,20 @@ function Plant:control(kind, name, positions, given)
   return self:register(kind, control)
 end
 
+---@param input any a name, or the contact that plant:input returned
+---@return any
+local function input_name(input)
+  return type(input) == "table" and input.op == "front" and input[1] or input
+end
+
 --- A lever, whose positions close inputs: { reverse = "1R" } or { left = "2L", right = "2R" }. It starts normal
 --- or on center. Inputs that the script does not define are defined here.
 ---@param name string
 ---@param contacts table<string, string>
 ---@return Control
 function Plant:lever(name, contacts)
-  local owner = "lever " .. tostring(name)
+  name = self:device_name(name, "plant:lever")
+  local owner = "lever " .. name
   local chosen = options.merge(contacts, { left = false, normal = false, center = false, reverse = false, right = false }, owner)
   local swings, throws = chosen.left or chosen.right or chosen.center, chosen.normal or chosen.reverse
   if swings and throws or not (swings or throws) then
@@ -77,6 +84,7 @@ function Plant:lever(name, contacts)
   end
   local rest, positions, place = swings and "center" or "normal", {}, require("towerman.source").caller(1)
   local order = list.filter(POSITIONS, function(position)
+    chosen[position] = chosen[position] and self:device_name(input_name(chosen[position]), owner)
     positions[position] = { chosen[position] or nil }
     return chosen[position] or position == rest or position == "reverse" and throws
   end)
@@ -89,7 +97,7 @@ function Plant:lever(name, contacts)
       end
     end
   end)
-  return self:control("lever", tostring(name), positions, { order = order })
+  return self:control("lever", name, positions, { order = order })
 end
 
 --- Works a control. A refusal, as by a locked lever, is no error: its reason comes back.

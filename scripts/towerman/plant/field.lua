@@ -70,7 +70,8 @@ local function add_aspect(plant, signal, entry, better, lamps)
   aspect.restricting, aspect.stop_first = given.restricting or given.stop_first, given.stop_first
   aspect.shown = aspect.when * ~any(better)
   if lamps then
-    aspect.lamp = signal .. "." .. aspect.name:gsub("-", "_")
+    -- NAME.proceed is taken: it is up for any proceed aspect.
+    aspect.lamp = signal .. "." .. (aspect.name == "proceed" and "proceed_lamp" or aspect.name:gsub("-", "_"))
     aspect.shown = plant:relay(aspect.lamp, aspect.shown, FIELD_OUTPUT)
   end
   if not plant:find("aspect", aspect.name) then
@@ -80,13 +81,25 @@ local function add_aspect(plant, signal, entry, better, lamps)
   return aspect
 end
 
+--- Checks a device's name, which may be given as a number.
+---@param name any
+---@param call string
+---@return string
+function Plant:device_name(name, call)
+  self:check_loading(call)
+  name = math.type(name) == "integer" and tostring(name) or name
+  return kernel.is_name(name) and name
+    or problem.raise(nil, "%s needs a name of letters, digits, '_' and '.', not '%s'", call, tostring(name))
+end
+
 --- A signal shows the first aspect whose circuit is closed, and otherwise its stop aspect.
 ---@param name string
 ---@param aspects table[] each { name, circuit }, best first
 ---@param given? {stop: string, lamps: boolean}
 ---@return Signal
 function Plant:signal(name, aspects, given)
-  if type(name) ~= "string" or type(aspects) ~= "table" or (next(aspects) and not aspects[1]) then
+  name = self:device_name(name, "plant:signal")
+  if type(aspects) ~= "table" or (next(aspects) and not aspects[1]) then
     problem.raise(nil, 'write plant:signal("2R", { { "green", circuit }, { "yellow", circuit } }), best aspect first')
   end
   local chosen = options.merge(given, { stop = "red", lamps = true }, "signal " .. name)
@@ -187,7 +200,8 @@ end
 ---@param given {normal: Circuit, reverse: Circuit, locked: Circuit?, throw_time: string?}
 ---@return Switch
 function Plant:switch_machine(name, given)
-  local owner = "switch machine " .. tostring(name)
+  name = self:device_name(name, "plant:switch_machine")
+  local owner = "switch machine " .. name
   local chosen = options.merge(given, { normal = false, reverse = false, locked = false, throw_time = "4s" }, owner)
   if not chosen.normal or not chosen.reverse then
     problem.raise(nil, "%s needs the circuits that call it: { normal = ..., reverse = ... }", owner)
@@ -199,9 +213,9 @@ function Plant:switch_machine(name, given)
   end)
   local normal, reverse = all_lie(points, "normal"), all_lie(points, "reverse")
   -- An overload relay cuts off a motor that cannot finish its stroke, until the call is taken away.
-  local overload = { layer = "field", pick = stroke * OVERLOAD_STROKES }
-  self:relay(NW[1], NWZ * ~RWZ * ~normal * ~self:relay(name .. ".NOR", NWZ * ~normal, overload), FIELD)
-  self:relay(RW[1], RWZ * ~NWZ * ~reverse * ~self:relay(name .. ".ROR", RWZ * ~reverse, overload), FIELD)
+  local overload = { layer = "field", pick = math.max(1, stroke * OVERLOAD_STROKES) }
+  self:relay(NW[1], NWZ * ~RWZ * ~normal * ~self:relay(name .. ".NOR", NWZ * ~RWZ * ~normal, overload), FIELD)
+  self:relay(RW[1], RWZ * ~NWZ * ~reverse * ~self:relay(name .. ".ROR", RWZ * ~NWZ * ~reverse, overload), FIELD)
   return self:add_switch {
     name = name,
     power = true,
@@ -218,7 +232,8 @@ end
 ---@param given? {spring: boolean?, locked: Circuit?}
 ---@return Switch
 function Plant:hand_switch(name, given)
-  local chosen = options.merge(given, { spring = false, locked = false }, "hand switch " .. tostring(name))
+  name = self:device_name(name, "plant:hand_switch")
+  local chosen = options.merge(given, { spring = false, locked = false }, "hand switch " .. name)
   local stand = self:input(name .. ".stand", FIELD)
   local points = list.map(ends_of(self, name), function(end_name)
     local sprung = chosen.spring and self:input(end_name .. ".sprung", FIELD) or R(false)

@@ -16,7 +16,8 @@ local suggest = require "towerman.suggest"
 ---@field place Place
 ---@field track_plan Plan
 ---@field objects table<string, {list: table[], named: table<string, table>}>
----@field finishers fun()[]
+---@field finishers {run: fun(), place: Place}[]
+---@field deferred_place? Place the line that asked for the work being done, once the script itself has returned
 ---@field starters fun()[]
 ---@field startup? fun() replaces the first settling; the relays start held
 local Plant = {}
@@ -114,6 +115,7 @@ end
 ---@param object T
 ---@return T
 function Plant:register(kind, object)
+  problem.check_type(kind, "string", "plant:register's kind")
   local objects = self.objects[kind] or { list = {}, named = {} }
   self.objects[kind] = objects
   if type(object) ~= "table" or type(object.name) ~= "string" then
@@ -130,7 +132,7 @@ end
 ---@param name string
 ---@return any
 function Plant:find(kind, name)
-  return self.objects[kind] and self.objects[kind].named[name:lower()]
+  return self.objects[kind] and self.objects[kind].named[tostring(name):lower()]
 end
 
 ---@param kind string
@@ -159,27 +161,31 @@ end
 ---@param finish fun()
 function Plant:finally(finish)
   self:check_loading "plant:finally"
-  list.add(self, "finishers", finish)
+  problem.check_type(finish, "function", "plant:finally")
+  list.add(self, "finishers", { run = finish, place = source.user_place() or self.deferred_place or self.place })
 end
 
 --- Runs `begin` at time 0, once the plant has settled.
 ---@param begin fun()
 function Plant:on_start(begin)
   self:check_loading "plant:on_start"
+  problem.check_type(begin, "function", "plant:on_start")
   list.add(self, "starters", begin)
 end
 
 --- Ends the wiring.
 function Plant:finish()
   local plan = self:plan()
-  for _, finish in ipairs(self.finishers) do
-    finish()
+  for _, finisher in ipairs(self.finishers) do
+    self.deferred_place = finisher.place
+    finisher.run()
   end
   if plan.pieces[1] then
     require("towerman.trains").of(self)
   end
   plan:check_attributes()
   self:finish_wiring()
+  self.deferred_place = nil
 end
 
 function Plant:start()

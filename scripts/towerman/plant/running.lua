@@ -64,13 +64,18 @@ function Plant:look_up(name, kind)
   return id
 end
 
+function Plant:check_running()
+  if not self.started then
+    problem.raise(nil, "the plant is not running yet: do this in plant:on_start, a handler or a verb")
+  end
+end
+
 ---@param name any
 ---@param kind? "input"|"track"|"relay"
 ---@return integer
 function Plant:id(name, kind)
-  if not self.started then
-    problem.raise(nil, "the plant is not running yet: do this in plant:on_start, a handler or a verb")
-  elseif getmetatable(name) and name.op == "front" then
+  self:check_running()
+  if getmetatable(name) and name.op == "front" then
     name = name[1]
   end
   if type(name) ~= "string" then
@@ -244,6 +249,9 @@ end
 ---@param name string
 ---@param occupied? boolean false vacates
 function Plant:occupy(name, occupied)
+  if occupied ~= nil and type(occupied) ~= "boolean" then
+    problem.raise(nil, "plant:occupy takes true to occupy or false to vacate")
+  end
   self:settle(kernel.occupy(self:id(name, "track"), occupied ~= false))
 end
 
@@ -255,12 +263,17 @@ end
 ---@param name string
 ---@param up boolean
 function Plant:force(name, up)
+  if type(up) ~= "boolean" then
+    problem.raise(nil, "plant:force takes true for up or false for down")
+  end
   self:settle(kernel.force(self:id(name, "relay"), up))
 end
 
 --- Does all that `act` does in one instant, with one settling after it.
 ---@param act fun()
 function Plant:together(act)
+  self:check_running()
+  problem.check_type(act, "function", "plant:together")
   if self.afterwards then
     act()
     return
@@ -336,8 +349,10 @@ function Plant:after(delay, handler, data)
     local name = "after." .. #self.events + 1
     self:handler(name, handler)
     handler = name
-  elseif type(handler) ~= "string" then
+  elseif type(handler) == "function" then
     problem.raise(nil, "a running plant cannot save a function: register it with plant:handler, and pass its name")
+  elseif type(handler) ~= "string" then
+    problem.raise(nil, "plant:after takes a delay and a handler's name")
   end
   local place = require("towerman.source").user_place()
   local function check()
@@ -394,6 +409,7 @@ end
 
 ---@param delay string|integer
 function Plant:wait(delay)
+  self:check_running()
   self:advance_to(kernel.now() + units.duration(delay))
 end
 

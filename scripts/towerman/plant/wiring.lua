@@ -68,11 +68,18 @@ function Plant:place_of(id)
   return unpack_place(self, self.places[id])
 end
 
+---@param plant Plant
+---@param packed integer
+---@return boolean
+local function is_users_place(plant, packed)
+  return source.line_start(plant.files[packed >> 48], 1) ~= nil
+end
+
 --- Whether the user wrote it, and not the library.
 ---@param id integer
 ---@return boolean
 function Plant:is_users(id)
-  return source.line_start(self.files[self.places[id] >> 48], 1) ~= nil
+  return is_users_place(self, self.places[id])
 end
 
 ---@param id integer
@@ -85,8 +92,7 @@ end
 ---@param where integer
 ---@param format string
 local function raise_at(plant, where, format, ...)
-  local place = unpack_place(plant, where)
-  problem.raise(source.line_start(place.file, 1) and place or nil, format, ...)
+  problem.raise(is_users_place(plant, where) and unpack_place(plant, where) or nil, format, ...)
 end
 
 ---@param kind "input"|"track"|"relay"
@@ -103,7 +109,13 @@ function Plant:define(kind, name, tree, settings, where)
   local up = initially == "up" or kind == "track" and initially ~= "down"
   local id, earlier = kernel.define(name, kind, pick, drop, up, settings.late)
   if not id then
-    raise_at(self, where, "%s is defined twice: first at %s", name, problem.where(self:place_of(earlier)))
+    local place = self:place_of(earlier)
+    -- Where the library comes second, the user's own definition is the one to point at.
+    if self:is_users(earlier) and not is_users_place(self, where) then
+      problem.raise(place, "%s is defined twice: the library also makes it, at %s", name,
+        problem.where(unpack_place(self, where)))
+    end
+    raise_at(self, where, "%s is defined twice: first at %s", name, problem.where(place))
   end
   self.places[id], self.layers[id] = where, settings.layer or self.current_layer
   if kind == "relay" then
@@ -199,6 +211,7 @@ end
 ---@param name string
 ---@return boolean
 function Plant.has(_, name)
+  problem.check_type(name, "string", "plant:has")
   local id = kernel.find(name)
   return id ~= nil and kernel.definition(id) ~= "undefined"
 end
@@ -225,6 +238,7 @@ end
 ---@param name "selection"|"vital"|"field"
 ---@param build fun()
 function Plant:layer(name, build)
+  problem.check_type(build, "function", "plant:layer")
   local before = self.current_layer
   self.current_layer = check_layer(name)
   build()
@@ -363,9 +377,12 @@ end
 ---@param name string
 ---@return Place
 function Plant.place_of_use(_, place, name)
-  local pattern = "%f[%w_.]" .. name:lower():gsub("%p", "%%%0") .. "%f[^%w_.]"
+  local pattern = "%f[%w_.]" .. name:sub(1, 1000):lower():gsub("%p", "%%%0") .. "%f[^%w_.]"
   for line = place.line or 1, place.line and place.line + 30 or 0 do
     local text = (source.line(place.file, line) or ""):gsub("#.*", ""):lower()
+    text = text:gsub("^%s*never%f[^%w_.][^:]*:", function(title)
+      return (" "):rep(#title)
+    end)
     local column = text:find(pattern, line == place.line and place.column or 1)
     if column then
       return { file = place.file, line = line, column = column }
@@ -433,12 +450,26 @@ function Plant:finish_wiring()
     if not self:has(amendment.name) then
       raise_unknown(self, amendment.name, amendment.place)
     end
+    self.deferred_place = amendment.place
     local id = kernel.find(amendment.name)
     local coil = self:circuit_of(id)
     if coil == nil then
       problem.raise(amendment.place, "%s is not a relay, so it has no circuit to change", amendment.name)
     end
-    kernel.wire(id, circuit.of(amendment.change(circuit.contact(coil))))
+    local old_names = {}
+    circuit.each_contact(coil, function(name)
+      old_names[name:lower()] = true
+    end)
+    local changed = amendment.change(circuit.contact(coil))
+    if changed == nil then
+      problem.raise(amendment.place, "the function that rewires %s must return its new circuit", amendment.name)
+    end
+    kernel.wire(id, circuit.of(changed))
+    circuit.each_contact(circuit.of(changed), function(name)
+      if not self:has(name) and not old_names[name:lower()] then
+        list.add(self, "used_names", { tree = name, place = amendment.place })
+      end
+    end)
   end
   check_names(self)
   self.amendments, self.used_names = {}, {}

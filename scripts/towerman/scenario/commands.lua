@@ -66,7 +66,7 @@ end
 ---@param text string
 function Plant:say(text)
   if not self.hushed then
-    native.emit("print", text .. "\n")
+    native.emit("print", tostring(text) .. "\n")
   end
 end
 
@@ -98,7 +98,11 @@ local function read_condition(words, first)
   if is_phrase and plant.conditions[opening] then
     return matching.bind(words, first, plant.conditions[opening])
   elseif is_phrase and second and opening == "not" then
-    local test = read_condition(words, first + 1)
+    local rest = first + 1
+    while rest + 2 <= words.last and (words.words[rest].text .. " " .. words.words[rest + 1].text):lower() == "not not" do
+      rest = rest + 2
+    end
+    local test = read_condition(words, rest)
     return function()
       local holds, found, explain = test()
       return not holds, found, explain
@@ -191,10 +195,8 @@ end
 --- Runs one scenario line.
 ---@param format string
 function Plant:command(format, ...)
-  local text = select("#", ...) > 0 and format:format(...) or format
-  if not self.started then
-    problem.raise(nil, "the plant is not running yet: do this in plant:on_start, a handler or a verb")
-  end
+  local text = problem.text("plant:command", format, ...)
+  self:check_running()
   self:compile(source.origin(text, source.user_place() or self.step or self.place, false))()
 end
 

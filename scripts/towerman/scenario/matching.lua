@@ -218,7 +218,9 @@ function matching.bind(words, first, phrases)
   end
   local place, found = matching.place(words, attempt.furthest), text_at(words, attempt.furthest)
   local wanted = list.unique(attempt.wanted)
-  local hint = found and suggest(found, wanted) or ""
+  local hint = found and suggest(found, list.filter(wanted, function(word)
+    return not word:find " "
+  end)) or ""
   if attempt.complaint and hint == "" then
     problem.raise(place, "%s", attempt.complaint())
   end

@@ -9,6 +9,7 @@ local check = {}
 
 local MOST_TRIED = 10 -- names with both kinds of contact in one circuit; each doubles the work
 local MOST_WARNINGS = 200
+local NONE = {}
 
 --- Whether some states close the circuit, given the relays that can never be up.
 ---@param tree Circuit
@@ -43,7 +44,8 @@ end
 ---@param plant Plant
 ---@return table<integer, true> closable
 local function find_closable(plant)
-  local closable, live, waiting, work = {}, {}, {}, {}
+  local closable, live, waiting, work, tried = {}, {}, {}, {}, {}
+  local queued = {} -- so that a relay is in the work only once at a time
   for id in plant:each_id() do
     local kind, _, _, up = kernel.definition(id)
     live[id] = kind ~= "relay" or up or kernel.get(id)
@@ -52,15 +54,17 @@ local function find_closable(plant)
   local function can_be_up(name)
     return live[kernel.find(name)]
   end
-  for turn, id in ipairs(work) do
-    if turn % 10000 == 0 then
-      native.renew_time()
-    end
-    if not closable[id] and can_close(plant:circuit_of(id), can_be_up) then
+  for _, id in ipairs(work) do
+    native.renew_time()
+    queued[id] = nil
+    if not closable[id] and (kernel.coil(id) or can_close(plant:circuit_of(id), can_be_up)) then
       closable[id], live[id] = true, true
-      list.extend(work, waiting[id] or {})
+      for _, reader in ipairs(waiting[id] or NONE) do
+        work[#work + 1], queued[reader] = not queued[reader] and reader or nil, true
+      end
       waiting[id] = nil
-    elseif not closable[id] then
+    elseif not closable[id] and not tried[id] then
+      tried[id] = true
       for _, contact in ipairs(kernel.contacts(id)) do
         if contact > 0 and not live[contact] then
           list.add(waiting, contact, id)
@@ -76,6 +80,7 @@ end
 local function find_used(plant)
   local used = {}
   for id in plant:each_id() do
+    native.renew_time()
     for _, contact in ipairs(kernel.contacts(id)) do
       used[math.abs(contact)] = used[math.abs(contact)] or math.abs(contact) ~= id
     end
@@ -95,8 +100,8 @@ function check.warnings(plant)
     warn(warning.place, warning.message)
   end
   local used, closable = find_used(plant), find_closable(plant)
-  native.renew_time()
   for id in plant:each_id() do
+    native.renew_time()
     local kind = kernel.definition(id)
     if plant.layers[id] ~= "rule" and plant:is_users(id) then
       if not used[id] and not plant.outputs[id] then

@@ -2,23 +2,25 @@
 local circuit = require "towerman.circuit"
 local kernel = require "towerman.kernel"
 local list = require "towerman.list"
+local native = require "towerman.native"
 local problem = require "towerman.problem"
 local units = require "towerman.units"
 
 local why = {}
 
-local MOST_FOLLOWED = 200000
+local MOST_FOLLOWED = 1200000 -- a chain through the largest plant
 local NEAREST_SHOWN = 30 -- beyond these, only the ways to some causes are shown
 local CAUSES_SHOWN = 12
-local DEEPEST_INDENT, MOST_LINES, WIDEST_CIRCUIT = 16, 100, 90
+local DEEPEST_INDENT, MOST_LINES, CHAIN_START, WIDEST_CIRCUIT = 16, 100, 12, 90
 
 ---@class Reason
 ---@field id integer
 ---@field parent? Reason
----@field children Reason[]
+---@field children? Reason[] those that are shown
 ---@field weight? integer for a cause: the lower, the more likely it is what the user wants to know
 ---@field words? string from its gloss
 ---@field shown? boolean
+---@field depth? integer
 
 ---@param name string
 ---@return boolean
@@ -86,7 +88,13 @@ local function describe(plant, reason)
   if reason.words or kind ~= "relay" then
     return reason.words and line .. ": " .. reason.words or line
   end
-  local text, place = circuit.text(plant:circuit_of(id)), plant:place_of(id)
+  local tree, place = plant:circuit_of(id), plant:place_of(id)
+  local text = circuit.text(tree)
+  if up and not remark and not circuit.is_closed(tree, function(contact)
+    return contact ~= name and is_up(contact)
+  end) then
+    line = line .. ", held by its own contact"
+  end
   text = #text > WIDEST_CIRCUIT and text:sub(1, WIDEST_CIRCUIT):gsub("%s*%S*$", " ...") or text
   return ("%s: %s  (%s)"):format(line, text, problem.where(place):match "[^/]*$")
 end
@@ -115,18 +123,18 @@ end
 ---@return Reason root
 ---@return Reason[] all
 local function follow(plant, ids, asked)
-  local root, reasons, seen = { children = {} }, {}, {}
+  local root, reasons, seen = { depth = -1 }, {}, {}
   local function add(parent, found)
     for _, id in ipairs(found) do
       if not seen[id] and #reasons < MOST_FOLLOWED then
         seen[id] = true
-        reasons[#reasons + 1] = { id = id, parent = parent, children = {} }
-        list.add(parent, "children", reasons[#reasons])
+        reasons[#reasons + 1] = { id = id, parent = parent }
       end
     end
   end
   add(root, ids)
   for _, reason in ipairs(reasons) do
+    native.renew_time()
     local _, weight, final = remark_on(reason.id)
     reason.weight = weight
     local part
@@ -155,6 +163,11 @@ local function choose_shown(reasons)
       reason.shown, reason = true, reason.parent
     end
   end
+  for _, reason in ipairs(reasons) do
+    if reason.shown then
+      list.add(reason.parent, "children", reason)
+    end
+  end
 end
 
 --- Lines that say why a circuit is closed or open.
@@ -164,20 +177,27 @@ end
 function why.circuit(plant, tree)
   local root, reasons = follow(plant, deciding(tree, {}), type(tree) == "string" and kernel.find(tree) or nil)
   choose_shown(reasons)
-  local rows, stack = {}, { { root, -1 } }
+  local rows, stack = {}, { root }
   while stack[1] do
-    local row = table.remove(stack)
-    rows[#rows + 1] = row[1].id and row
-    for index = #row[1].children, 1, -1 do
-      stack[#stack + 1] = row[1].children[index].shown and { row[1].children[index], row[2] + 1 } or nil
+    local reason = table.remove(stack)
+    rows[#rows + 1] = reason.id and reason
+    for index = reason.children and #reason.children or 0, 1, -1 do
+      reason.children[index].depth = reason.depth + 1
+      stack[#stack + 1] = reason.children[index]
     end
   end
-  local lines, left_out = {}, #reasons
+  local lines, left_out, skipped = {}, #reasons - #rows, 0
   for index, row in ipairs(rows) do
-    if #rows <= MOST_LINES or index <= MOST_LINES // 2 or row[1].weight then
-      lines[#lines + 1], left_out = ("  "):rep(math.min(row[2], DEEPEST_INDENT)) .. describe(plant, row[1]), left_out - 1
+    -- A long chain keeps its two ends.
+    if #rows <= MOST_LINES or index <= CHAIN_START or row.weight or (rows[index + 1] or row).weight then
+      local indent = ("  "):rep(math.min(row.depth, DEEPEST_INDENT))
+      lines[#lines + 1] = skipped > 0 and ("%s... through %s more ..."):format(indent, skipped) or nil
+      lines[#lines + 1], skipped = indent .. describe(plant, row), 0
+    else
+      skipped = skipped + 1
     end
   end
+  left_out = left_out + skipped
   lines[#lines + 1] = left_out > 0 and ("(%d more not shown: ask why of any relay above)"):format(left_out) or nil
   return lines
 end
