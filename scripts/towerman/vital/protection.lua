@@ -42,12 +42,55 @@ local function find_overlap(routing, first, least)
   return overlap
 end
 
+--- The lever positions that routes over a way can need elsewhere between their signal and their exit.
+---@param vital Vital
+---@param way Way
+---@return table<string, true> needed keys are "LEVER POSITION"
+local function needed_with(vital, way)
+  local routing, needed = vital.routing, {}
+  local function note(demands)
+    for _, demand in ipairs(demands) do
+      needed[demand.lever .. " " .. demand.position] = true
+    end
+  end
+  local function ahead(one)
+    local overlap = vital.overlaps[routing.exit_at[one.to]]
+    note(overlap and overlap.demands or {})
+    return Routing.onward(one) and Routing.onward(one).ways or {}
+  end
+  local function behind(one)
+    return one.from.signal and {} or routing:ways_out(one.from.facing)
+  end
+  for _, neighbours in ipairs { ahead, behind } do
+    local ways, seen = { way }, { [way] = true }
+    for _, one in ipairs(ways) do
+      note(protection.demands(vital, one))
+      for _, other in ipairs(neighbours(one)) do
+        ways[#ways + 1], seen[other] = not seen[other] and other or nil, true
+      end
+    end
+  end
+  return needed
+end
+
 --- Searches out from a way's unused legs for switches that can turn a stray movement aside. A signal that faces
 --- the route does as well. Each port is tried once, so loops end the search and do not cut it short.
+--- A switch that a route over the way needs in the other position cannot serve, or that route could never be set.
+---@param vital Vital
 ---@param way Way
 ---@return Demand[]
-local function find_flank(way)
-  local piece = way.from.piece
+local function find_flank(vital, way)
+  local piece, needed = way.from.piece, nil
+  local function can_turn_aside(only)
+    local other = only.from.piece
+    if not only.position or not Routing.is_powered(other) then
+      return false
+    elseif other.lever == piece.lever then
+      return true
+    end
+    needed = needed or needed_with(vital, way)
+    return not needed[other.lever .. " " .. only.position]
+  end
   local leaving = list.filter(piece.ports, function(port)
     return port ~= way.from and port ~= way.to
   end)
@@ -57,7 +100,7 @@ local function find_flank(way)
     if port and not seen[port] then
       seen[port] = true
       local only = not port.ways[2] and port.ways[1]
-      if only and only.position and Routing.is_powered(port.piece) then
+      if only and can_turn_aside(only) then
         local lever, away = port.piece.lever, OTHER[only.position]
         levers[#levers + 1] = wanted[lever] == nil and lever or nil
         -- A switch reached by both legs protects neither.
@@ -87,7 +130,7 @@ function protection.find(vital)
   local seen = list.set(ports)
   for _, port in ipairs(ports) do
     for _, way in ipairs(port.ways) do
-      vital.flanks[way] = #port.piece.ports > 2 and find_flank(way) or nil
+      vital.flanks[way] = #port.piece.ports > 2 and find_flank(vital, way) or nil
       local onward = Routing.onward(way)
       if onward and not seen[onward] then
         seen[onward], ports[#ports + 1] = true, onward
