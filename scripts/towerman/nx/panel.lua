@@ -68,6 +68,9 @@ local function add_knob(nx, signal)
     if action == "pull" then
       plant:pulse(CB)
     elseif action ~= "restore" then
+      if action == "push" and plant:get(name .. "NS") then
+        plant:say(("knob %s has a route already: pull it first, or carry on from the knob where that route ends"):format(name))
+      end
       press(nx, PB)
     end
   end

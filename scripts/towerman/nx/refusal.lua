@@ -82,8 +82,10 @@ function refusal.explain(nx, signal, exit, was_refused)
   if not shut then
     return ("%s is not possible: no track leads there from %s"):format(route, signal.name), {}
   elseif not shut[1] then
-    return route .. (was_refused and " was refused: the path that the fingers took uses a track circuit twice, or a"
-      .. " switch both ways (the test keys can choose another)" or ": nothing stands in its way now"), {}
+    local counted = (next(nx.vital.flanks) or next(nx.vital.overlaps)) and ", counting flanks and overlaps" or ""
+    return route .. (was_refused and (" was refused: the path that the fingers took uses a track circuit twice, or a"
+      .. " switch both ways%s (the test keys can choose another)"):format(counted)
+      or ": nothing stands in its way now"), {}
   end
   local reasons, open = {}, {}
   for index, gate in ipairs(shut) do

@@ -159,11 +159,21 @@ local function wire_requests(nx)
   end, function()
     return true
   end)
+  -- Nothing locks a hand switch, so a request lasts only while those of its route lie as they were selected.
+  local by_hand = list.filter(vital.plan.levers, function(lever)
+    return not Routing.is_powered(lever.pieces[1])
+  end)[1]
+  local undisturbed = by_hand and vital:ahead("WH", function(way, rest)
+    local S = not has_relays(nx, way) or nx.routing:label(way) .. ".S"
+    return all(S, Routing.is_powered(way.from.piece) or vital:lined(way), rest())
+  end, function()
+    return true
+  end)
   for _, signal in ipairs(nx.knobs) do
     local name, port = signal.name, signal.port
     local NS, traced = R(name .. "NS"), R(nx.routing:label(port) .. ".X")
     plant:relay(NS[1], ~R(name .. "CB") * (R(port.piece.circuit) + R(name .. "TB")) * (NS + traced * SOUND))
-    plant:feed(name .. "GR", NS * (R(name .. "GR") + obeyed(port)))
+    plant:feed(name .. "GR", NS * (all(name .. "GR", not by_hand or undisturbed(port)) + obeyed(port)))
     plant:gloss(NS[1], { up = "a route is selected from knob " .. name, down = "no route is selected from knob " .. name })
     plant:gloss(name .. "GR", { needs = NS })
   end

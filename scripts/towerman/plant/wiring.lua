@@ -24,7 +24,7 @@ local units = require "towerman.units"
 ---@field glosses table<string, Gloss> by lower-case name
 ---@field current_layer string
 ---@field amendments {name: string, change: function, place: Place, added: Circuit?}[]
----@field used_names {tree: Circuit, place: Place, only_named: boolean?}[] circuits outside the kernel, to be checked with the rest
+---@field used_names {tree: Circuit, place: Place, only_named: boolean?}[] circuits outside the kernel, to be checked too
 local Plant = {}
 
 local LAYERS = list.set { "selection", "vital", "field" }
