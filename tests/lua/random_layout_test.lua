@@ -45,7 +45,8 @@ end
 
 -- Any relay but those that stand for the points themselves.
 local function relays_of(seed, options)
-  local result = support.towerman(support.folder { ["plant.lua"] = plant_text(seed, options) }, "export plant.lua --format circuits")
+  local folder = support.folder { ["plant.lua"] = plant_text(seed, options) }
+  local result = support.towerman(folder, "export plant.lua --format circuits")
   local names = {}
   for name in support.expect(result, 0).out:gmatch "([%w_.]+) += " do
     names[#names + 1] = not name:find "%.normal$" and not name:find "%.reverse$" and name or nil
@@ -71,7 +72,9 @@ for seed = tonumber(FIRST), tonumber(LAST) do
     check_table(seed)
   end
   tests[("test_%04d_routes_set_and_nothing_else_does"):format(seed)] = function()
-    try(seed, "", seed % 2 == 0 and "together" or "shuffled", { "with_keys(run, plant, layout)", "without_keys(run, plant, layout)" })
+    local order = seed % 2 == 0 and "together" or "shuffled"
+    try(seed, "", order, { "with_keys(run, plant, layout)", "without_keys(run, plant, layout)" })
+    try(seed, "flank = true", order, { "with_keys(run, plant, layout, true)" })
   end
   tests[("test_%04d_random_operation_is_safe"):format(seed)] = function()
     check_operation(seed)

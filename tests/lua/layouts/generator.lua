@@ -27,7 +27,7 @@ local function join(layout, ...)
 end
 
 local function add_signal(layout, stub)
-  layout.signals[#layout.signals + 1] = { name = "S" .. #layout.signals + 1 .. "G", at = stub[1].joints[stub[2]], into = stub[1].name }
+  table.insert(layout.signals, { name = "S" .. #layout.signals + 1 .. "G", at = stub[1].joints[stub[2]], into = stub[1].name })
 end
 
 -- Gives the loose ends on its two sides.

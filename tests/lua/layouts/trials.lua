@@ -44,9 +44,9 @@ local function cancel(run, plant, layout, from)
   run "wait 61s"
 end
 
-function trials.with_keys(run, plant, layout)
+function trials.with_keys(run, plant, layout, only_direct)
   for _, route in ipairs(finder.walks(layout)) do
-    if route.is_route then
+    if route.is_route and not (only_direct and route.via[1]) then
       for lever, position in pairs(route.set) do
         run("key %s %s", lever, position)
       end
