@@ -7,7 +7,7 @@ local syntax = require "towerman.nxsys.syntax"
 local Budget = {}
 Budget.__index = Budget
 
-local BYTES_AN_ITEM, ITEMS_A_SOURCE_BYTE = 128, 16
+local BYTES_AN_ITEM, ITEMS_A_SOURCE_BYTE = 512, 16
 
 ---@return Budget
 function Budget.new()

@@ -9,8 +9,8 @@ local syntax = require "towerman.nxsys.syntax"
 ---@field macros Macros
 ---@field budget Budget
 ---@field labels table<string, {tree: Circuit, size: integer, height: integer}>
----@field mentioned string[] relay names, in the order first met
----@field first_mention table<string, Form>
+---@field mentioned string[] relays that were named before any definition, in order
+---@field first_mention table<string, Form|true> true once the relay is defined
 ---@field size integer of all circuits so far
 ---@field deepest integer
 local Expressions = {}
@@ -24,6 +24,12 @@ local CONSTANTS = { T = true, NIL = false, [1] = true, [0] = false }
 function Expressions.new(macros, budget)
   local new = { macros = macros, budget = budget, labels = {}, mentioned = {}, first_mention = {}, size = 0, deepest = 0 }
   return setmetatable(new, Expressions)
+end
+
+--- Lets go of the first mention, which is kept only to warn of a relay that is never defined.
+---@param name string
+function Expressions:note_defined(name)
+  self.first_mention[name] = true
 end
 
 ---@param size integer

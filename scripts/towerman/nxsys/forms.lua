@@ -14,9 +14,10 @@ local syntax = require "towerman.nxsys.syntax"
 
 ---@class TrkRelay
 ---@field name string
----@field coil Circuit
+---@field coil? Circuit until it is wired
 ---@field pick? integer
----@field place Place
+---@field origin Origin
+---@field offset integer
 
 ---@class TrkMenu
 ---@field name string its relay
@@ -46,13 +47,16 @@ local INCLUDE_COST = 32
 
 ---@param name string
 ---@param coil Circuit
----@param place Place
+---@param form Form
 ---@param pick? integer
-function Trk:add_relay(name, coil, place, pick)
-  if self.defined[name] then
-    problem.raise(place, "%s is defined twice: first at %s", name, problem.where(self.defined[name].place))
+function Trk:add_relay(name, coil, form, pick)
+  local site, earlier = syntax.outermost(form), self.defined[name]
+  if earlier then
+    syntax.raise(site, "%s is defined twice: first at %s", name, problem.where(syntax.place(earlier)))
   end
-  self.defined[name] = { name = name, coil = coil, place = place, pick = pick }
+  self.defined[name] = { name = name, coil = coil, origin = site.origin, offset = site.offset }
+  self.defined[name].pick = pick
+  self.expressions:note_defined(name)
   list.add(self, "relays", self.defined[name])
 end
 
@@ -76,17 +80,17 @@ end
 
 function FORMS.RELAY(trk, form)
   local name = syntax.items(form):take("relay", "a relay's name, such as 2H,")
-  trk:add_relay(name, trk.expressions:coil(form, 3), syntax.site(form))
+  trk:add_relay(name, trk.expressions:coil(form, 3), form)
 end
 
 function FORMS.TIMER(trk, form)
-  local items, place = syntax.items(form), syntax.site(form)
+  local items = syntax.items(form)
   local name, seconds = items:take("relay", "a relay's name, such as 2U,"), items:take("number", "a number of seconds")
   if seconds < 0 or seconds > LONGEST_TIMER then
     syntax.raise(form[3], "a timer runs for 0 to %d seconds", LONGEST_TIMER)
   end
-  trk:add_relay(name, name .. "Z", place, math.floor(seconds * 1000 + 0.5))
-  trk:add_relay(name .. "Z", trk.expressions:coil(form, 4), place)
+  trk:add_relay(name, name .. "Z", form, math.floor(seconds * 1000 + 0.5))
+  trk:add_relay(name .. "Z", trk.expressions:coil(form, 4), form)
 end
 
 function FORMS.DEFRMACRO(trk, form)
@@ -109,7 +113,7 @@ end
 function FORMS.MENU(trk, form)
   local items = syntax.items(form)
   local menu = { name = items:take("relay", "a relay's name"), choices = {}, place = syntax.site(form) }
-  trk:add_relay(menu.name, trk.expressions:circuit(items:take("form", "an expression"), false, 1), menu.place)
+  trk:add_relay(menu.name, trk.expressions:circuit(items:take("form", "an expression"), false, 1), form)
   menu.title = items:take("string", "the title in quotes")
   items:take("form", "a list of options")
   local choices = syntax.items(items:take("list", "a list of choices"), 1)

@@ -4,7 +4,6 @@ local list = require "towerman.list"
 local native = require "towerman.native"
 
 local EVALUATED_FIRST = list.set { "AS", "D", "DV", "RGP" }
-local RENEW_EVERY = 10000
 
 ---@param plant Plant
 ---@param layout TrkLayout
@@ -13,6 +12,7 @@ return function(plant, layout, tristate)
   local function settle(status)
     plant:check_status(status)
     plant:check_status(kernel.settle())
+    native.renew_time()
   end
 
   ---@param name string
@@ -25,9 +25,6 @@ return function(plant, layout, tristate)
   ---@param wanted fun(id: integer): boolean?
   local function evaluate(wanted)
     for id in plant:each_id() do
-      if id % RENEW_EVERY == 0 then
-        native.renew_time()
-      end
       if kernel.definition(id) == "relay" and wanted(id) then
         settle(kernel.release(id))
       end

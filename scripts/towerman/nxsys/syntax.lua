@@ -4,7 +4,7 @@ local problem = require "towerman.problem"
 
 local syntax = {}
 
----@param form Form
+---@param form {origin: Origin, offset: integer}
 ---@return Place
 function syntax.place(form)
   return form.origin:place(form.offset)
@@ -12,12 +12,18 @@ end
 
 --- Where the author asked for it: for what a macro made, the outermost call.
 ---@param form Form
----@return Place
-function syntax.site(form)
+---@return Form
+function syntax.outermost(form)
   while form.expansion do
     form = form.expansion.call
   end
-  return syntax.place(form)
+  return form
+end
+
+---@param form Form
+---@return Place
+function syntax.site(form)
+  return syntax.place(syntax.outermost(form))
 end
 
 ---@param form Form

@@ -11,8 +11,6 @@ local syntax = require "towerman.nxsys.syntax"
 local Wiring = {}
 Wiring.__index = Wiring
 
-local RENEW_EVERY = 10000
-
 ---@param plant Plant
 ---@param trk Trk
 ---@return TrkWiring
@@ -35,15 +33,14 @@ end
 function Wiring:define(kind, name, coil, settings, place)
   settings.initially = self.starts_up[name] and "up" or "down"
   local id = self.plant:define(kind, name, coil, settings, self.plant:pack(place))
-  if id % RENEW_EVERY == 0 then
-    native.renew_time()
-  end
+  native.renew_time()
   return id
 end
 
 function Wiring:define_relays()
   for _, relay in ipairs(self.trk.relays) do
-    self:define("relay", relay.name, relay.coil, { pick = relay.pick }, relay.place)
+    self:define("relay", relay.name, relay.coil, { pick = relay.pick }, syntax.place(relay))
+    relay.coil = nil
   end
 end
 
@@ -57,7 +54,7 @@ end
 function Wiring:drive(kind, name, coil, settings, place)
   local own = self.trk.defined[name]
   if own then
-    self:warn(own.place, ("%s is normally worked from the field or the panel, but has a circuit here"):format(name))
+    self:warn(syntax.place(own), ("%s is normally worked from the field or the panel, but has a circuit here"):format(name))
   elseif not self.plant:has(name) then
     self.plant.outputs[self:define(kind, name, coil, settings, place)] = true
   end
