@@ -255,6 +255,20 @@ for_each_route("has a switch that no dead lock relay can move", [[
   occupy $first; key $switch $lie; expect switch $switch $other for 10s
 ]])
 
+for_each_route("has a switch that a dead control relay lets go only to a sound call", [[
+  $line; fail relay ${own}WZ dead; expect ~${against}WZ
+  fail relay ${own}LP stuck; fail relay ${against}LP stuck; expect ~${against}WZ
+  fail relay ${switch}LR dead; repair relay ${own}LP; expect ~${against}WZ
+  occupy $first; fail relay ${switch}LR stuck; expect ~${against}WZ
+  vacate $first; expect ${against}WZ
+]])
+
+for_each_route("has a switch that takes up its position again after its control relay is mended", [[
+  $line; fail relay ${own}WZ dead; expect ~${own}WC
+  fail switch $switch detection; repair relay ${own}WZ; expect ~${own}WZ * ~${against}WZ
+  repair all; expect ${own}WC
+]])
+
 -- Each entry to a switch's circuit is barred by a route from each of the other two.
 for track, joints in pairs { ["1T"] = { "a", "b", "c" }, ["3T"] = { "f", "d", "e" } } do
   for _, held in ipairs(joints) do

@@ -79,6 +79,12 @@ function tests.test_a_gloss_is_checked()
   support.expect(check 'plant:gloss("2HR", { down = 3 })', 2, "plant.lua:2", "down takes words")
 end
 
+function tests.test_a_flank_switch_that_cannot_serve_is_warned_of()
+  lu.assertStrContains(support.towerman(support.root, "check tests/scenarios/crossovers.lua").text,
+    "1B cannot guard the flank of 3B")
+  lu.assertNotStrContains(support.towerman(support.root, "check tests/scenarios/protection.lua").text, "cannot guard")
+end
+
 function tests.test_network_relays_carry_their_makers_line()
   lu.assertStrMatches(run("siding", "why MT.b.RS"), "[^\n]*%(locking%.lua:%d+%)\n.*")
 end

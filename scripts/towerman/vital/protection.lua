@@ -73,6 +73,16 @@ local function needed_with(vital, way)
   return needed
 end
 
+---@param plant Plant
+---@param piece Piece
+---@param guard Piece
+local function warn_unguarded(plant, piece, guard)
+  local message = ("%s cannot guard the flank of %s: a route there needs it the other way"):format(guard.name, piece.name)
+  if not plant:find("warning", message) then
+    plant:register("warning", { name = message, message = message, place = piece.place })
+  end
+end
+
 --- Searches out from a way's unused legs for switches that can turn a stray movement aside. A signal that faces
 --- the route does as well. Each port is tried once, so loops end the search and do not cut it short.
 --- A switch that a route over the way needs in the other position cannot serve, or that route could never be set.
@@ -89,7 +99,11 @@ local function find_flank(vital, way)
       return true
     end
     needed = needed or needed_with(vital, way)
-    return not needed[other.lever .. " " .. only.position]
+    local clashes = needed[other.lever .. " " .. only.position]
+    if clashes then
+      warn_unguarded(vital.plant, piece, other)
+    end
+    return not clashes
   end
   local leaving = list.filter(piece.ports, function(port)
     return port ~= way.from and port ~= way.to
