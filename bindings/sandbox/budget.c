@@ -31,15 +31,22 @@ void *twr_budget_resize(void *context, void *block, size_t old_size, size_t new_
     return resized;
 }
 
+static void look_in(lua_State *L, lua_Debug *frame);
+
 void *twr_budget_lua_alloc(void *context, void *block, size_t old_size, size_t new_size) {
     twr_sandbox *sandbox = context;
     /* lua_sethook walks the call records, so none may be freed meanwhile. */
     while (atomic_load(&sandbox->watchdog.hooking)) {
     }
+    size_t megabytes = sandbox->bytes >> 20U;
     void *resized = twr_budget_resize(sandbox, block, block ? old_size : 0, new_size);
     /* Lua calls no error handler when memory runs out. Its stack cannot be read while it is being moved. */
     if (!resized && new_size && sandbox->busy && (!block || new_size > LARGER_THAN_ANY_STACK)) {
         twr_budget_note_place(sandbox);
+    }
+    /* For a refusal at which it cannot be read, note where the script is as memory fills. */
+    if (sandbox->bytes >> 20U > megabytes && sandbox->bytes > sandbox->byte_limit / 4 && sandbox->busy) {
+        lua_sethook(sandbox->L, look_in, LUA_MASKCALL | LUA_MASKCOUNT, 1);
     }
     return resized;
 }
@@ -59,6 +66,11 @@ static bool note_place_among(twr_sandbox *sandbox, int first_level, int count) {
 /* Finding a frame takes time in step with its level, and a runaway recursion has very many. So this looks
  * only at the two ends of the stack. */
 void twr_budget_note_place(twr_sandbox *sandbox) {
+    if (sandbox->place_is_final) {
+        return;
+    }
+    sandbox->error.file[0] = '\0';
+    sandbox->error.line = 0;
     if (note_place_among(sandbox, 0, INNER_FRAMES)) {
         return;
     }
@@ -76,9 +88,13 @@ static bool has_expired(twr_watchdog *dog) {
     return atomic_load(&dog->expired) == atomic_load(&dog->stretch);
 }
 
-static void stop_script(lua_State *L, lua_Debug *frame) {
+/* The hook. It notes where the script is, and stops it if its time is up. */
+static void look_in(lua_State *L, lua_Debug *frame) {
     (void)frame;
-    if (has_expired(&twr_sandbox_of(L)->watchdog)) {
+    twr_sandbox *sandbox = twr_sandbox_of(L);
+    twr_budget_note_place(sandbox);
+    if (has_expired(&sandbox->watchdog)) {
+        sandbox->place_is_final = true;
         lua_pushliteral(L, "out of time");
         lua_error(L);
     }
@@ -109,7 +125,7 @@ static void *watch(void *context) {
         if (stretch % 2 == 1 && spent_ms >= sandbox->options.time_limit_ms) {
             atomic_store(&dog->expired, stretch);
             atomic_store(&dog->hooking, true);
-            lua_sethook(sandbox->L, stop_script, LUA_MASKCALL | LUA_MASKCOUNT, 1);
+            lua_sethook(sandbox->L, look_in, LUA_MASKCALL | LUA_MASKCOUNT, 1);
             atomic_store(&dog->hooking, false);
         }
     }

@@ -192,11 +192,13 @@ twr_status twr_sandbox_call(twr_sandbox *sandbox, const char *function, twr_push
     twr_error *error = &sandbox->error;
     error->file[0] = '\0';
     error->line = error->column = 0;
+    sandbox->place_is_final = false;
     twr_status status = run(sandbox, go_through_door, &call, 0);
     if (status == TWR_OK) {
         return status;
     }
     error->status = status;
+    sandbox->place_is_final = true;
     size_t limit = sandbox->byte_limit;
     sandbox->byte_limit += limit < SIZE_MAX / 2 ? MEMORY_FOR_A_MESSAGE : 0;
     twr_status described = function ? run(sandbox, describe_error, error, 1) : status;

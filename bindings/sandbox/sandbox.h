@@ -27,7 +27,8 @@ typedef struct twr_sandbox {
     size_t bytes, byte_limit;
     twr_watchdog watchdog;
     bool busy;
-    twr_term *terms; /* scratch for wiring a circuit */
+    bool place_is_final; /* the call has failed, or run out of time, at the place in `error` */
+    twr_term *terms;     /* scratch for wiring a circuit */
     size_t term_room;
     /* Receives text for a named channel: "print", or one that the program's tools listen to. */
     void (*emit)(struct twr_sandbox *sandbox, const char *channel, const char *text, size_t length);
@@ -64,7 +65,7 @@ void twr_budget_enter(twr_sandbox *sandbox);
 bool twr_budget_leave(twr_sandbox *sandbox);
 /* Starts the time afresh, unless it has run out already. */
 void twr_budget_renew(twr_sandbox *sandbox);
-/* Records in sandbox->error the innermost line of the user's own Lua. It allocates nothing. */
+/* Records in sandbox->error the innermost line of the user's own Lua, if any. It allocates nothing. */
 void twr_budget_note_place(twr_sandbox *sandbox);
 
 /* guards.c: closes the holes in Lua's own library through which a script could hang or vary between runs. */

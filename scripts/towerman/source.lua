@@ -1,5 +1,6 @@
 -- The text of the user's files, read once, and places in it.
 local encoding = require "towerman.encoding"
+local list = require "towerman.list"
 local native = require "towerman.native"
 
 ---@class Place
@@ -131,6 +132,10 @@ end
 ---@param call Place
 ---@return Origin
 function source.origin_in_lua(text, call)
+  -- After `return plant:circuits ...` in a module, Lua has forgotten the caller.
+  for _, file in ipairs(not texts[call.file] and text:find "\n" and list.keys(texts) or {}) do
+    call = texts[file]:find(text, 1, true) and { file = file, line = 1 } or call
+  end
   local whole, from = texts[call.file], source.line_start(call.file, call.line or 0)
   local found = from and text ~= "" and #text <= #whole and (whole:find(text, from, true) or whole:find(text, 1, true))
   if not found then

@@ -10,7 +10,8 @@ local why = {}
 
 local MOST_FOLLOWED = 1200000 -- a chain through the largest plant
 local NEAREST_SHOWN = 30 -- beyond these, only the ways to some causes are shown
-local CAUSES_SHOWN = 12
+local CAUSES_SHOWN, CAUSES_IN_SHORT, READ_AT_A_GLANCE = 12, 4, 12
+local INPUT_WEIGHT = 3
 local DEEPEST_INDENT, MOST_LINES, CHAIN_START, WIDEST_CIRCUIT = 16, 100, 12, 90
 
 ---@class Reason
@@ -73,8 +74,16 @@ local function remark_on(id)
   elseif kind == "track" then
     return nil, up and 4 or 2, true
   elseif kind == "input" then
-    return nil, 3, true
+    return nil, INPUT_WEIGHT, true
   end
+end
+
+---@param id integer
+---@return string
+local function state_of(id)
+  local kind, up, name, remark = kernel.definition(id), kernel.get(id), kernel.name(id), remark_on(id)
+  local state = kind == "track" and (up and "vacant" or "occupied") or up and "up" or "down"
+  return ("%s%s is %s%s"):format(kind == "relay" and "" or kind .. " ", name, state, remark and " and " .. remark or "")
 end
 
 ---@param plant Plant
@@ -82,15 +91,13 @@ end
 ---@return string
 local function describe(plant, reason)
   local id = reason.id
-  local kind, up, name, remark = kernel.definition(id), kernel.get(id), kernel.name(id), remark_on(id)
-  local state = kind == "track" and (up and "vacant" or "occupied") or up and "up" or "down"
-  local line = ("%s%s is %s%s"):format(kind == "relay" and "" or kind .. " ", name, state, remark and " and " .. remark or "")
+  local kind, name, line = kernel.definition(id), kernel.name(id), state_of(id)
   if reason.words or kind ~= "relay" then
     return reason.words and line .. ": " .. reason.words or line
   end
   local tree, place = plant:circuit_of(id), plant:place_of(id)
   local text = circuit.text(tree)
-  if up and not remark and not circuit.is_closed(tree, function(contact)
+  if kernel.get(id) and not remark_on(id) and not circuit.is_closed(tree, function(contact)
     return contact ~= name and is_up(contact)
   end) then
     line = line .. ", held by its own contact"
@@ -142,7 +149,7 @@ local function follow(plant, ids, asked)
       reason.words, part = gloss_on(plant, reason.id)
     end
     if reason.words then
-      reason.weight = 3
+      reason.weight = INPUT_WEIGHT
     elseif not final then
       add(reason, deciding(part or plant:circuit_of(reason.id), {}, reason.id))
     end
@@ -168,6 +175,23 @@ local function choose_shown(reasons)
       list.add(reason.parent, "children", reason)
     end
   end
+end
+
+--- What a long explanation comes to: its faults, timers and occupied tracks, and any inputs nearer the top.
+---@param rows Reason[]
+---@return string?
+local function in_short(rows)
+  local causes = list.sort(list.filter(rows, function(row)
+    return row.weight and row.weight <= INPUT_WEIGHT
+  end), function(a, b)
+    return a.depth < b.depth
+  end)
+  local chosen = list.filter(causes, function(cause)
+    return cause.weight < INPUT_WEIGHT or cause.depth == causes[1].depth
+  end)
+  return chosen[1] and "in short: " .. table.concat(list.map(table.move(chosen, 1, CAUSES_IN_SHORT, 1, {}), function(cause)
+    return cause.words or state_of(cause.id)
+  end), "; ") .. (chosen[CAUSES_IN_SHORT + 1] and "; ..." or "")
 end
 
 --- Lines that say why a circuit is closed or open.
@@ -199,6 +223,7 @@ function why.circuit(plant, tree)
   end
   left_out = left_out + skipped
   lines[#lines + 1] = left_out > 0 and ("(%d more not shown: ask why of any relay above)"):format(left_out) or nil
+  lines[#lines + 1] = #lines > READ_AT_A_GLANCE and in_short(rows) or nil
   return lines
 end
 
