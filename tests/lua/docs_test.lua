@@ -176,7 +176,7 @@ function tests.test_the_quickstart_tour_runs_from_another_folder()
   }
   support.expect(support.shell(root, ("chmod +x scripts/* bin/* && ln -s %s build"):format(quote(build))), 0)
   local result = support.shell("/", ('PATH=%s/bin:"$PATH" %s/scripts/quickstart'):format(root, root))
-  support.expect(result, 0, "2Rb yellow", "2RTE is down and is timing: it picks in 40s", "docs/tutorial.md")
+  support.expect(result, 0, "2Rb yellow", "2RTE is down and is timing: it picks in 40s", "A is doing", "docs/tutorial.md")
   lu.assertEquals(result.err, "")
 end
 
