@@ -10,7 +10,8 @@ local syntax = require "towerman.nxsys.syntax"
 ---@field budget Budget
 ---@field labels table<string, {tree: Circuit, size: integer, height: integer}>
 ---@field mentioned string[] relays that were named before any definition, in order
----@field first_mention table<string, Form|true> true once the relay is defined
+---@field first_mention table<string, Form> kept only while the relay is undefined, for a warning
+---@field defined table<string, TrkRelay>
 ---@field size integer of all circuits so far
 ---@field deepest integer
 local Expressions = {}
@@ -20,16 +21,12 @@ local CONSTANTS = { T = true, NIL = false, [1] = true, [0] = false }
 
 ---@param macros Macros
 ---@param budget Budget
+---@param defined table<string, TrkRelay>
 ---@return Expressions
-function Expressions.new(macros, budget)
-  local new = { macros = macros, budget = budget, labels = {}, mentioned = {}, first_mention = {}, size = 0, deepest = 0 }
+function Expressions.new(macros, budget, defined)
+  local new = { macros = macros, budget = budget, defined = defined, labels = {}, mentioned = {}, first_mention = {} }
+  new.size, new.deepest = 0, 0
   return setmetatable(new, Expressions)
-end
-
---- Lets go of the first mention, which is kept only to warn of a relay that is never defined.
----@param name string
-function Expressions:note_defined(name)
-  self.first_mention[name] = true
 end
 
 ---@param size integer
@@ -126,7 +123,7 @@ function Expressions:circuit(form, negated, depth)
   self:grow(1, depth, form)
   if kind == "relay" then
     local name = syntax.relay_name(value)
-    if not self.first_mention[name] then
+    if not (self.defined[name] or self.first_mention[name]) then
       self.first_mention[name], self.mentioned[#self.mentioned + 1] = form, name
     end
     return negated and circuit.negate(name) or name

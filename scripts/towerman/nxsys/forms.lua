@@ -56,7 +56,7 @@ function Trk:add_relay(name, coil, form, pick)
   end
   self.defined[name] = { name = name, coil = coil, origin = site.origin, offset = site.offset }
   self.defined[name].pick = pick
-  self.expressions:note_defined(name)
+  self.expressions.first_mention[name] = nil
   list.add(self, "relays", self.defined[name])
 end
 
@@ -192,7 +192,7 @@ return function(file)
   local trk = setmetatable({ relays = {}, defined = {}, menus = {}, layout = {}, open = {}, seen = {} }, Trk)
   trk.budget = Budget.new()
   trk.macros = Macros.new(trk.budget)
-  trk.expressions = Expressions.new(trk.macros, trk.budget)
+  trk.expressions = Expressions.new(trk.macros, trk.budget, trk.defined)
   trk:read_file(file, 1)
   return trk
 end

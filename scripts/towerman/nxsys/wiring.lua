@@ -11,6 +11,8 @@ local syntax = require "towerman.nxsys.syntax"
 local Wiring = {}
 Wiring.__index = Wiring
 
+local SWEEP_FIRST, SWEEP_EVERY = 10000, 200000
+
 ---@param plant Plant
 ---@param trk Trk
 ---@return TrkWiring
@@ -37,10 +39,14 @@ function Wiring:define(kind, name, coil, settings, place)
   return id
 end
 
+--- The kernel shares Lua's memory limit but cannot collect Lua's garbage, so a huge plant is swept as it goes in.
 function Wiring:define_relays()
-  for _, relay in ipairs(self.trk.relays) do
+  for index, relay in ipairs(self.trk.relays) do
     self:define("relay", relay.name, relay.coil, { pick = relay.pick }, syntax.place(relay))
     relay.coil = nil
+    if index % SWEEP_EVERY == SWEEP_FIRST then
+      collectgarbage()
+    end
   end
 end
 
