@@ -126,8 +126,8 @@ end
 
 function tests.test_buffer_stops()
   local stub = layout "track A west - a\ntrack B a - stop buffer"
-  passes(stub, "train T enters at west\n" .. after(1790 / 40 + 10, "train T stopped") .. "train T reverse\nexpect train T moving\n"
-    .. after(20 + 390 / 40, "~A"))
+  passes(stub, "train T enters at west\n" .. after(1790 / 40 + 10, "train T stopped")
+    .. "train T reverse\nexpect train T moving\n" .. after(20 + 390 / 40, "~A"))
   fails(stub, "train T enters at west overrun\nwait 1h", "at 50", "hits the buffer stop at stop")
 end
 
@@ -229,6 +229,29 @@ function tests.test_oakland_runs_a_close_timetable()
     timetable Key_west every 70s count 20
     expect trains gone within 3h
     expect trains tripped 0]], 0)
+end
+
+function tests.test_the_towerman_serves_signals_that_a_service_does_not_list()
+  run("oakland", [[
+    timetable IE_east first 7s every 200s count 12 length 200ft speed 35mph
+    timetable Key_east first 38s every 192s count 12 length 200ft speed 12mph
+    timetable IE_west first 8s every 173s count 12 length 440ft speed 25mph
+    timetable Key_west first 13s every 64s count 12 length 200ft speed 25mph
+    expect trains gone within 10h]], 0)
+  run("san-francisco", [[
+    timetable Key first 54s every 108s count 12 length 440ft speed 12mph
+    timetable IE first 16s every 140s count 12 length 440ft speed 25mph
+    expect trains gone within 10h]], 0)
+end
+
+function tests.test_an_nxsys_plant()
+  run("tests/bench/siding.trk", [[
+    pulse 3RL
+    train T enters at 1 length 50ft
+    expect train T at signal 4 within 1min
+    pulse 4PB
+    expect ~2T within 5s
+    expect train T gone within 1min]], 0)
 end
 
 function tests.test_bad_lines()

@@ -35,6 +35,7 @@ local function passing(trains, train, port)
   if trains.signals_at[port] then
     local aspect = lookout.aspect_at(trains, train, port)
     train.watchful, train.stopped_at, train.asked = not aspect or aspect.restricting == true, nil, nil
+    train.bound_for = train.bound_for ~= trains.signals_at[port][1].name and train.bound_for or nil
     train.limit = aspect and lookout.speed_of(trains, aspect)
     if not aspect and not train.overrun then
       trains:trip(train, ("passing signal %s at stop"):format(trains.signals_at[port][1].name))
@@ -121,6 +122,7 @@ function driver.drive(trains, train)
     end
     if train.reversing and train.speed < lookout.STANDING then
       motion.turn_round(trains, train)
+      train.bound_for = nil
       train.speed, train.rate, train.reversing, train.watchful, train.asked, train.stopped_at = 0.0, 0.0, nil, true, nil, nil
     end
     local due = plan_move(trains, train, now)

@@ -40,6 +40,7 @@ local units = require "towerman.units"
 ---@field resumes? integer when it leaves the stop that it is making
 ---@field sees table<string, true> what its plan depends on
 ---@field cab? string
+---@field bound_for? string the NX exit that it was last given a route to
 ---@field asked? {signal: string, at: integer}
 ---@field marks table<string, any> for modules
 

@@ -47,8 +47,8 @@ end
 ---@param exits string[]
 local function ask_nx(trains, train, signal, exits)
   local plant = trains.plant
-  local knob, shown = plant:object("knob", signal), plant:object("signal", signal)
-  if knob.position() == "turned" then
+  local knob, shown = plant:find("knob", signal), plant:object("signal", signal)
+  if not knob or knob.position() == "turned" then
     return
   elseif plant:get(knob.name .. "NS") then
     -- A route that the driver will not take was set for another train, which cannot get by.
@@ -62,6 +62,7 @@ local function ask_nx(trains, train, signal, exits)
     local exit = plant:object("exit", name)
     if plant:get(knob.name .. "PBS") and plant:get(exit.name .. "XK") then
       exit.act "push"
+      train.bound_for = plant:get(knob.name .. "NS") and exit.name or train.bound_for
     end
   end
   if plant:get(knob.name .. "PBS") then
@@ -193,6 +194,12 @@ function timetable.install(trains)
   function trains.ask_for(train, signal, behind_another)
     local service, now = train.service and plant:find("service", train.service), kernel.now()
     local route = service and service.routes[signal.name]
+    if not route and train.bound_for and train.bound_for ~= signal.name then
+      -- NX may have sent it by an optional route, past signals that its service does not list.
+      function route()
+        ask_nx(trains, train, signal.name, { train.bound_for })
+      end
+    end
     if not route then
       return nil
     elseif not (train.asked and train.asked.signal == signal.name and now < train.asked.at + ASK_AGAIN_MS) then
