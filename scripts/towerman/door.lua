@@ -15,11 +15,19 @@ local door = {}
 local commands_run = 0
 
 ---@param name string
----@param how? {named_at: Place?}
+---@param how? {named_at: Place?, rules: "on"|"off"|"own"|nil, tolerant: boolean?} `tolerant` leaves a broken rule pending
 function door.load(name, how)
-  local plant = loading.wire(name, how and how.named_at)
+  how = how or {}
+  local plant = loading.wire(name, how.named_at)
   plant:start()
-  plant:raise_failure()
+  plant:check_rules(how.rules == "on" or how.rules == "own" and not plant.imported)
+  if not how.tolerant then
+    plant:raise_failure()
+  end
+end
+
+function door.raise_failure()
+  plants.current:raise_failure()
 end
 
 ---@param text string

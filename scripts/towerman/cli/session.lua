@@ -37,6 +37,9 @@ function session.declare_options(command)
       :choices { "together", "queued", "shuffled" },
     command:option("--seed", "The seed for anything random. Default: 0."):argname "N"
       :convert(session.number(0, 1 << 50, true)))
+  command:group("Safety rules from the layout",
+    command:flag("--rules", "Check them even in an NXSYS plant."),
+    command:flag("--no-rules", "Do not check them."))
   command:group("Limits",
     command:option("--time-limit", "Time for a script to load, and for each scenario line. Default: 12.")
       :argname "SECONDS":convert(session.number(0.1, 1000000)),
@@ -110,6 +113,16 @@ function session.sandbox(arguments, listener)
   return sandbox or error(failure)
 end
 
+--- Adds the choice of rules to what door.load is told.
+---@param arguments table
+---@param how? table
+---@return table
+function session.loading(arguments, how)
+  how = how or {}
+  how.rules = arguments.no_rules and "off" or arguments.rules and "on" or "own"
+  return how
+end
+
 --- Loads `arguments.plant`.
 ---@param arguments table
 ---@param listener? fun(channel: string, text: string)
@@ -117,7 +130,7 @@ end
 ---@return Sandbox
 function session.open(arguments, listener, how)
   local sandbox = session.sandbox(arguments, listener)
-  session.must(sandbox:call("load", session.locate(arguments.plant), how))
+  session.must(sandbox:call("load", session.locate(arguments.plant), session.loading(arguments, how)))
   return sandbox
 end
 

@@ -42,7 +42,7 @@ local function run_one(scenario, arguments, vcd, unloadable)
       output[#output + 1] = room >= 0 and text or "(too much output: the rest is left out)\n"
     end
   end)
-  local ok, failure = scenarios.load_plant(sandbox, scenario)
+  local ok, failure = scenarios.load_plant(sandbox, scenario, session.loading(arguments))
   if not ok and failure.file ~= scenario.file then
     unloadable[plant] = failure
   end

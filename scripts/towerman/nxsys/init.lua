@@ -18,6 +18,7 @@ return function(file)
   end
   local plant = plants.new(trk.title or file:match "[^/]*$", { order = "queued" })
   plant.place = place
+  plant.imported = true
   local wiring = Wiring.new(plant, trk)
   local layout = read_layout(plant.track_plan, trk.layout, function(...)
     wiring:warn(...)

@@ -7,6 +7,7 @@ local problem = require "towerman.problem"
 ---@field kind string
 ---@field name string
 ---@field actions string[] what can be done to it, in order
+---@field inputs? string[] those that it works
 ---@field act fun(action: string): string? does one of them, or says why it cannot be done
 ---@field position? fun(): string where it stands, for a control that stays put
 
@@ -31,7 +32,7 @@ function Plant:control(kind, name, positions, given)
   end
   inputs = list.unique(inputs)
 
-  local control = { kind = kind, name = name, actions = order }
+  local control = { kind = kind, name = name, actions = order, inputs = inputs }
   function control.position()
     for _, position in ipairs(order) do
       local closed, agrees = list.set(positions[position]), true
@@ -138,6 +139,10 @@ local function prepare(plant)
   plant:verb("key <key> normal|reverse|center", work, "move a switch's test key")
   plant:verb("throw <stand> normal|reverse", work, "throw a hand or spring switch")
   plant:verb("lever <lever> normal|reverse|left|center|right", work, "move a lever")
+  plant:verb("work <word> <word> <word>", function(kind, name, action)
+    local control = plant:object(kind:lower(), name)
+    work(control.act and control or problem.raise(nil, "%s %s is not a control", kind, name), action:lower())
+  end, "work any control: its kind, its name and the action")
   plant:condition("lever <lever> normal|reverse|left|center|right", function(lever, wanted)
     local position = lever.position and lever.position() or "between positions"
     return position == wanted, ("lever %s is %s"):format(lever.name, position)

@@ -23,6 +23,7 @@ local all, any, R = circuit.all, circuit.any, circuit.contact
 ---@field aspects Aspect[] the proceed aspects, best first
 ---@field stop Aspect
 ---@field proceed CircuitNode
+---@field release_time? integer how long it is meant to hold its route, for the safety rules
 ---@field notes (fun(): string[])[] add to `why`
 
 --- How one switch's points really lie, whatever is detected.
@@ -36,7 +37,8 @@ local all, any, R = circuit.all, circuit.any, circuit.contact
 ---@field name string
 ---@field normal CircuitNode detected normal
 ---@field reverse CircuitNode
----@field locked CircuitNode
+---@field locked CircuitNode as the operator is shown it
+---@field lock CircuitNode the lock itself
 ---@field points Points[] the ends that move together
 ---@field power boolean
 ---@field alias? boolean this is one end's name for its lever's switch
@@ -95,15 +97,16 @@ end
 --- A signal shows the first aspect whose circuit is closed, and otherwise its stop aspect.
 ---@param name string
 ---@param aspects table[] each { name, circuit }, best first
----@param given? {stop: string, lamps: boolean}
+---@param given? {stop: string?, lamps: boolean?, release_time: string?}
 ---@return Signal
 function Plant:signal(name, aspects, given)
   name = self:device_name(name, "plant:signal")
   if type(aspects) ~= "table" or (next(aspects) and not aspects[1]) then
     problem.raise(nil, 'write plant:signal("2R", { { "green", circuit }, { "yellow", circuit } }), best aspect first')
   end
-  local chosen = options.merge(given, { stop = "red", lamps = true }, "signal " .. name)
+  local chosen = options.merge(given, { stop = "red", lamps = true, release_time = false }, "signal " .. name)
   local signal, better = self:register("signal", { name = name, notes = {} }), {}
+  signal.release_time = chosen.release_time and units.duration(chosen.release_time) or nil
   signal.aspects = list.map(aspects, function(entry)
     return add_aspect(self, name, entry, better, chosen.lamps)
   end)
@@ -147,6 +150,7 @@ end
 ---@param switch Switch
 ---@return Switch
 function Plant:add_switch(switch)
+  switch.lock = switch.locked
   self:register("switch", switch)
   for _, points in ipairs(switch.points) do
     self:register("points", points)

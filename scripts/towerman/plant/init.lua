@@ -13,6 +13,7 @@ local suggest = require "towerman.suggest"
 ---@field state table plain data that handlers remember
 ---@field started boolean
 ---@field order string
+---@field imported? boolean made by another simulator, to that one's rules
 ---@field place Place
 ---@field track_plan Plan
 ---@field objects table<string, {list: table[], named: table<string, table>}>
@@ -33,6 +34,7 @@ local PARTS = {
   require "towerman.plant.controls",
   require "towerman.scenario.verbs",
   require "towerman.scenario.faults",
+  require "towerman.safety.declaring",
 }
 for _, part in ipairs(PARTS) do
   for name, method in pairs(part.methods or {}) do

@@ -144,7 +144,7 @@ end
 ---@param plant Plant
 ---@param rule Rule
 local function report_rule(plant, rule)
-  if plant.failure then
+  if plant.failure or plant.only_rule and plant.only_rule ~= kernel.name(rule.id) then
     return
   end
   local failure = problem.failure(nil, 'at %s, a rule is broken: never "%s"', units.format_time(kernel.now()), rule.title)
@@ -206,6 +206,9 @@ function Plant:follow_changes()
     elseif up and not returned and self.rule_of[id] then
       report_rule(self, self.rule_of[id])
     end
+  end
+  if self.monitor then
+    self.monitor()
   end
   look_at_moment(self)
   run_calls(self)

@@ -106,7 +106,14 @@ end
 ---@param plant Plant
 local function prepare(plant)
   plant:verb("fail relay <name> dead|stuck", function(name, how)
-    inject(plant, { what = "relay " .. name, how = how, names = { name }, mode = how == "dead" and "open" or "fed" })
+    local fault = { what = "relay " .. name, how = how, names = { name }, mode = how == "dead" and "open" or "fed" }
+    if how == "stuck" then
+      plant.state.tampered = true
+      return inject(plant, fault)
+    end
+    require "towerman.safety.fail_safe"(plant, name, function()
+      inject(plant, fault)
+    end)
   end, "a relay or an input goes dead, or sticks up")
   plant:verb("fail rail <track>", function(name)
     inject(plant, { what = "rail " .. name, how = "broken", names = { name }, mode = "open" })

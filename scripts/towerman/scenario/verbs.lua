@@ -58,6 +58,7 @@ local function add_actions(plant)
     plant:vacate(name)
   end, "take the shunt off")
   plant:verb("force <relay> up|down", function(name, state)
+    plant.state.tampered = true
     plant:force(name, state == "up")
   end, "move a relay by hand")
   plant:verb("wait <duration>", function(duration)

@@ -155,7 +155,7 @@ function aspects.wire(vital, signal, CO, clear)
     problem.raise(signal.place, "signal %s can be called on, but none of its aspect rules has call_on", signal.name)
   end
   plant:input(signal.name .. ".lamps", { layer = "field", initially = "up" })
-  return plant:signal(signal.name, shown, { stop = rules.stop })
+  return plant:signal(signal.name, shown, { stop = rules.stop, release_time = vital.settings[signal].release_time })
 end
 
 return aspects

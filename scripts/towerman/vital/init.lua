@@ -304,6 +304,12 @@ function Vital:wire()
     end
     self.settings[signal] = self:settings_of(signal)
   end
+  if not self.given.traffic then
+    self.plant:depart("traffic", { reason = "traffic locking is turned off" })
+  end
+  if self.loss_of_shunt <= 5000 then
+    self.plant:depart("loss-of-shunt", { reason = "loss_of_shunt is set to 5s or less" })
+  end
   self.plant:layer("vital", function()
     require("towerman.vital.protection").find(self)
     require("towerman.vital.locking").wire(self)

@@ -59,7 +59,7 @@ local function second_circuit(vital, vacant)
     local beyond = Routing.beyond(way)
     if beyond and beyond.piece.circuit ~= way.from.piece.circuit then
       local TP = vital:vacant(beyond.piece.circuit)
-      return vital:lined(way) * (vacant and TP or ~TP)
+      return vital:lined(way) * (vacant and TP or ~TP * ~R(beyond.piece.circuit))
     end
     return vital:lined(way) * rest()
   end, function()
@@ -67,7 +67,8 @@ local function second_circuit(vital, vacant)
   end))
 end
 
---- Two circuits occupied in sequence mean that the train has passed; one could be a false shunt.
+--- Two circuits occupied in sequence mean that the train has passed; one could be a false shunt. The track relays
+--- are checked as well, so that a dead repeater does not pass for a train.
 ---@param vital Vital
 ---@param signal PlanSignal
 ---@param unchecked CircuitNode closed while the signal may be clear with its first circuit occupied
@@ -80,7 +81,7 @@ local function passage(vital, signal, unchecked)
     -- A train that the signal stayed clear behind says nothing of the one that is approaching now.
     fresh = plant:relay(name .. "PR", TP + R(name .. "PR") * ~(HR * unchecked), UP)
   end
-  plant:relay(PS[1], ~HR * ~AS * ~TP * (PS + fresh * second_circuit(vital, true)(port)))
+  plant:relay(PS[1], ~HR * ~AS * ~TP * (PS + ~R(port.piece.circuit) * fresh * second_circuit(vital, true)(port)))
   return PS * second_circuit(vital, false)(port)
 end
 
@@ -142,6 +143,20 @@ local function add_glosses(plant, name, automatic)
   end
 end
 
+--- A signal that checks less than its whole route says so, unless none of its aspects promises more than it checks.
+---@param vital Vital
+---@param signal PlanSignal
+---@param FL CircuitNode
+local function declare_permissive(vital, signal, FL)
+  if list.filter(vital.settings[signal].aspects, function(rule)
+    return not rule.restricting and not rule.clear
+  end)[1] then
+    local at = signal.name
+    vital.plant:depart("track-clear", { at = at, beyond_first = true, reason = "it checks only its first circuit" })
+    vital.plant:depart("track-clear", { at = at, when = FL, reason = "while non-stick, it checks no circuit" })
+  end
+end
+
 ---@param vital Vital
 ---@param signal PlanSignal
 local function wire_signal(vital, signal)
@@ -156,6 +171,9 @@ local function wire_signal(vital, signal)
   approach_locking(vital, signal, permissive and (settings.automatic and GZ or FL + CO) or CO)
   plant:relay(name .. "HR", GZ * ~R(name .. "AS"))
   add_glosses(plant, name, settings.automatic)
+  if permissive then
+    declare_permissive(vital, signal, FL)
+  end
   aspects.wire(vital, signal, CO, function()
     return route_check(vital, CLEAR)(signal.port)
   end)

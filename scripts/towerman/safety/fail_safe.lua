@@ -1,0 +1,46 @@
+-- The rule that a dead relay makes no signal less restrictive.
+local kernel = require "towerman.kernel"
+local list = require "towerman.list"
+local problem = require "towerman.problem"
+local units = require "towerman.units"
+
+---@param plant Plant
+---@param signal Signal
+---@return integer rank 0 at stop, and higher for better aspects
+local function rank_of(plant, signal)
+  local shown = plant:proceed_aspect(signal)
+  for index, aspect in ipairs(signal.aspects) do
+    if aspect == shown then
+      return #signal.aspects - index + 1
+    end
+  end
+  return 0
+end
+
+--- Calls `kill`, and compares the signals before and after. One may clear because another has lost its route.
+---@param plant Plant
+---@param name string
+---@param kill fun()
+return function(plant, name, kill)
+  local signals = plant:list "signal"
+  local function ranks()
+    return list.map(signals, function(signal)
+      return rank_of(plant, signal)
+    end)
+  end
+  local judged = plant:is_judging "fail-safe" and plant.layers[plant:id(name)] == "vital"
+  local before = judged and not (plant.state.faults or {})[1] and ranks()
+  kill()
+  local after, one_dropped = before and ranks() or {}, false
+  for index, rank in ipairs(after) do
+    one_dropped = one_dropped or rank == 0 and before[index] > 0
+  end
+  for index, rank in ipairs(after) do
+    if rank > before[index] and (before[index] > 0 or not one_dropped) then
+      local failure = problem.failure(nil, "at %s, a rule is broken: fail-safe: with %s dead, signal %s goes up to %s",
+        units.format_time(kernel.now()), name, signals[index].name, plant:aspect(signals[index].name))
+      failure.notes = require("towerman.tools.why").circuit(plant, plant:proceed_aspect(signals[index]).when)
+      plant:record_failure(failure)
+    end
+  end
+end
