@@ -1,4 +1,5 @@
 -- Durations in whole milliseconds, lengths in feet, speeds in feet a second.
+local format = require "towerman.format"
 local lexical = require "towerman.grammar.lexical"
 local lpeg = require "lpeg"
 local problem = require "towerman.problem"
@@ -67,27 +68,6 @@ end
 
 units.duration, units.length, units.speed, units.rate = reader "duration", reader "length", reader "speed", reader "rate"
 
---- As the languages write it.
----@param ms integer
----@return string
-function units.format_duration(ms)
-  if ms > 60000 and ms % 60000 == 0 then
-    return ms % 3600000 == 0 and ms // 3600000 .. "h" or ms // 60000 .. "min"
-  elseif ms < 1000 and ms > 0 then
-    return ms .. "ms"
-  end
-  return ms // 1000 .. (".%03d"):format(ms % 1000):gsub("%.?0*$", "") .. "s"
-end
-
---- A moment, counted from loading.
----@param ms integer
----@return string
-function units.format_time(ms)
-  if ms < 600000 then
-    return units.format_duration(ms)
-  end
-  local hours = ms >= 3600000 and ms // 3600000 .. "h" or ""
-  return ("%s%dmin%s"):format(hours, ms // 60000 % 60, ms % 60000 > 0 and units.format_duration(ms % 60000) or "")
-end
+units.format_duration, units.format_time = format.duration, format.time
 
 return units

@@ -149,8 +149,9 @@ end
 --- Where two fingers can meet, one conditioning relay picks for each, and only one at a time.
 ---
 --- On a loop, the preferred finger could be the other one come round again, and a finger could feed itself for ever.
---- There the first to arrive sticks, which leaves a tree, and when any of them loses its feed all start afresh.
----@param state {plant: Plant, lost: Circuit[], on_loops: Circuit[]}
+--- There the first to arrive sticks, which leaves a tree, and when any of them loses its feed all drop,
+--- to start afresh at the next push of a button.
+---@param state {plant: Plant, lost: Circuit[]}
 ---@param names string[] preferred first
 ---@param feeds CircuitNode[]
 ---@param on_loop boolean
@@ -164,7 +165,6 @@ local function conditioning_relays(state, names, feeds, on_loop)
   state.plant:relay(names[1], ~RESET * (first + feeds[1] * ~second))
   state.plant:relay(names[2], ~RESET * (second + feeds[2] * ~first * ~feeds[1]))
   list.extend(state.lost, { first * ~feeds[1], second * ~feeds[2] })
-  list.extend(state.on_loops, { first, second })
 end
 
 ---@param nx NX
@@ -204,7 +204,6 @@ local function wire_set(nx, state, mark, over_trains)
     end,
     define = function(name, coil, port)
       nx.plant:relay(name, loops[port] and ~RESET * coil or coil)
-      state.on_loops[#state.on_loops + 1] = loops[port] and name or nil
     end,
     step = function(port, at)
       local signal = port.signal
@@ -243,7 +242,7 @@ end
 ---@param nx NX
 function fingers.wire(nx)
   local routing = nx.routing
-  local state = { plant = nx.plant, lost = {}, on_loops = {} }
+  local state = { plant = nx.plant, lost = {} }
   state.loops = routing:loops(function(way)
     local port = Routing.beyond(way)
     return port and (not port.signal or nx.has_knob[port.signal]) and port or nil
@@ -266,8 +265,8 @@ function fingers.wire(nx)
     local other = ways[1] == way and ways[2] or ways[1]
     return other == way and R(true) or vacant.way(way) + ~vacant.way(other) * anyhow.way(way)
   end
-  if state.on_loops[1] then
-    nx.plant:relay(RESET[1], any(state.lost) + RESET * any(state.on_loops))
+  if next(state.loops) then
+    nx.plant:relay(RESET[1], (any(state.lost) + RESET) * ~R "nx.PBP" * ~R "nx.XBP")
   end
 end
 

@@ -37,7 +37,9 @@ local function passing(trains, train, port)
     train.watchful, train.stopped_at, train.asked = not aspect or aspect.restricting == true, nil, nil
     train.bound_for = train.bound_for ~= trains.signals_at[port][1].name and train.bound_for or nil
     train.limit = aspect and lookout.speed_of(trains, aspect)
-    if not aspect and not train.overrun then
+    if not aspect and not train.overrun and trains:state().vanish then
+      train.vanishing = true
+    elseif not aspect and not train.overrun then
       trains:trip(train, ("passing signal %s at stop"):format(trains.signals_at[port][1].name))
     end
   elseif port.facing and not port.facing.piece.circuit then

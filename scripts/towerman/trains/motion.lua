@@ -234,6 +234,9 @@ function motion.cross_joints(trains, train, passing)
       break
     elseif way.to.facing then
       passing(trains, train, way.to.facing)
+      if train.vanishing then
+        return true
+      end
       motion.enter(trains, train, way.to.facing, finish)
       motion.check_ahead(trains, train)
     elseif way.from.piece.attributes.buffer then

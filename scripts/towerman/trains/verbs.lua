@@ -177,6 +177,9 @@ local function add_conditions(trains)
       return describe(trains, train)
     end)
   end
+  plant:verb("trains vanish at stop signals", function()
+    trains:state().vanish = true
+  end, "from now on, take away a train that cannot stop for a signal put back in its face")
   plant:condition("trains gone", function()
     local state = trains:state()
     local found = ("%d are running and %d have yet to start"):format(#state.running, state.expected)

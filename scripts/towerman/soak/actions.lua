@@ -1,0 +1,269 @@
+-- What a careless operator, the traffic and failing apparatus might do next, as scenario lines.
+-- None of it is anyone's fault but the plant's if it ends badly: no one throws a switch under a train by hand, no
+-- train enters where no signal guards it, and one fault is mended before the next.
+local circuit = require "towerman.circuit"
+local kernel = require "towerman.kernel"
+local list = require "towerman.list"
+
+---@class World
+---@field plant Plant
+---@field chance Chance
+---@field moves (fun(world: World): string[]?)[] each as often as it should be chosen
+---@field controls Control[]
+---@field inputs string[] that no control works
+---@field tracks string[]
+---@field shunted string[]
+---@field entrances string[]
+---@field relays string[] that may die
+---@field queued string[] the rest of a passage
+---@field faulty boolean
+local World = {}
+World.__index = World
+
+local WAITS = { "1ms", "200ms", "1s", "2s", "4s", "5s", "5s", "6s", "7s", "10s", "15s", "20s", "30s", "59s", "61s", "3min" }
+local LOSSES = { "1s", "3s", "5s" }
+local MOST_TRAINS, TRAIN_NAMES = 6, 12
+local VERBS = { knob = "%2 %1", exit = "exit %1", key = "key %1 %2", stand = "throw %1 %2", lever = "lever %1 %2" }
+
+---@param control Control
+---@param action string
+---@return string
+local function line_for(control, action)
+  local form = VERBS[control.kind] or "work " .. control.kind .. " %1 %2"
+  return (form:gsub("%%(%d)", { ["1"] = control.name, ["2"] = action }))
+end
+
+---@return Train[]
+function World:running()
+  return self.plant.state.trains and self.plant.state.trains.running or {}
+end
+
+---@return string[]
+function World:wait()
+  return { "wait " .. self.chance:pick(WAITS) }
+end
+
+---@return string[]?
+function World:work_control()
+  local control = self.chance:pick(self.controls)
+  if not control or control.kind == "stand" and self:running()[1] then
+    return nil
+  end
+  -- Keys are mostly put back, or they would soon hold every switch.
+  local action = control.kind == "key" and self.chance:roll(4) > 1 and "center" or self.chance:pick(control.actions)
+  if control.kind == "knob" then
+    self.pushed = (action == "push" or action == "turn") and control.name or nil
+  end
+  return { line_for(control, action) }
+end
+
+--- Pushes an entrance knob; the next line is an exit that it offers.
+---@return string[]?
+function World:push_knob()
+  local knob = self.chance:pick(self.plant:list "knob")
+  self.pushed = knob and knob.name
+  return knob and { line_for(knob, knob.position and knob.position() == "turned" and "restore" or "push") }
+end
+
+---@param knob string
+---@return string[]
+function World:choose_exit(knob)
+  local plant = self.plant
+  local exit = self.chance:pick(list.filter(plant:list "exit", function(one)
+    local lamp = kernel.find(one.name .. "XK")
+    return not lamp or kernel.get(lamp)
+  end))
+  return { exit and "exit " .. exit.name or "pull " .. knob }
+end
+
+---@return string[]?
+function World:cancel()
+  local knob = self.chance:pick(list.filter(self.plant:list "knob", function(one)
+    local stick = kernel.find(one.name .. "NS")
+    return stick and kernel.get(stick)
+  end))
+  return knob and { line_for(knob, knob.position() == "turned" and "restore" or "pull") }
+end
+
+---@return string[]?
+function World:work_input()
+  local name = self.chance:pick(self.inputs)
+  local turned = name and ("set %s %s"):format(name, self.plant:get(name) and "down" or "up")
+  return name and { self.chance:roll(3) == 1 and "pulse " .. name or turned }
+end
+
+--- A module's own sequence of lines, such as all the steps of raising a bridge.
+---@return string[]?
+function World:drill()
+  local drill = self.chance:pick(self.plant:list "drill")
+  self.queued = drill and table.move(drill.lines, 1, #drill.lines, 1, {}) or {}
+end
+
+---@return string[]?
+function World:shunt()
+  if self.shunted[1] and self.chance:roll(3 + #self.shunted) > 2 then
+    return { "vacate " .. table.remove(self.shunted, self.chance:roll(#self.shunted)) }
+  end
+  local track = self.chance:pick(self.tracks)
+  self.shunted[#self.shunted + 1] = track
+  return track and { "occupy " .. track }
+end
+
+--- Shunts the approach to a clear signal and the circuits beyond it in turn, as far as chance has it.
+function World:pass_signal()
+  local plant = self.plant
+  local placed = self.chance:pick(list.filter(plant.track_plan.signals, function(one)
+    return plant:find("signal", one.name) and plant:proceed_aspect(plant:find("signal", one.name))
+  end))
+  local port = placed and placed.port
+  local tracks = { port and port.facing and port.facing.piece.circuit or nil }
+  for _ = 1, port and self.chance:roll(8) - 1 or 0 do
+    tracks[#tracks + 1] = port and port.piece.circuit ~= tracks[#tracks] and port.piece.circuit or nil
+    local points = port and port.ways[2] and plant:find("points", port.piece.name)
+    port = port and port.ways[points and plant:get(points.reverse) and 2 or 1].to.facing
+  end
+  self.queued = {}
+  for index, track in ipairs(tracks) do
+    list.extend(self.queued, { "occupy " .. track, tracks[index - 1] and "vacate " .. tracks[index - 1] })
+  end
+  self.shunted[#self.shunted + 1] = tracks[#tracks]
+end
+
+---@return string[]?
+function World:start_train()
+  local name, trains = "T" .. self.chance:roll(TRAIN_NAMES), self.plant.trains
+  if #self:running() >= MOST_TRAINS or trains:find(name) then
+    return nil
+  end
+  local service = self.chance:roll(2) == 1 and self.chance:pick(self.plant:list "service")
+  local joint = self.chance:pick(self.entrances)
+  local how = service and "runs as " .. service.name or joint and "enters at " .. joint
+  return how and { ("train %s %s"):format(name, how) }
+end
+
+--- Standing trains are taken away now and then, or two that face each other would stay for good.
+---@return string[]?
+function World:order_train()
+  local train = self.chance:pick(self:running())
+  local order = train and (train.held or train.tripped) and "go" or self.chance:roll(4) == 1 and "stop" or "leaves"
+  return train and (order ~= "leaves" or train.speed == 0) and { ("train %s %s"):format(train.name, order) } or nil
+end
+
+---@return string[]?
+function World:lose_shunt()
+  local track = self.chance:pick(list.filter(self.tracks, function(name)
+    return not self.plant:get(name) and kernel.due(kernel.find(name)) == nil
+  end))
+  -- Two losses close together would be one long one.
+  if track and not self.faulty and kernel.now() >= self.next_loss then
+    self.next_loss = kernel.now() + 20000
+    return { ("fail shunt %s for %s"):format(track, self.chance:pick(LOSSES)) }
+  end
+end
+
+---@return string[]?
+function World:fail()
+  if self.faulty then
+    self.faulty = false
+    return { "repair all" }
+  end
+  local chance, plant = self.chance, self.plant
+  local track, relay, switch, signal =
+    chance:pick(self.tracks), chance:pick(self.relays), chance:pick(self.switches), chance:pick(plant:list "signal")
+  local aspect = signal and chance:pick(signal.aspects)
+  local line = ({
+    track and "fail rail " .. track,
+    relay and ("fail relay %s dead"):format(relay),
+    switch and ("fail switch %s detection"):format(switch.name),
+    switch and ("fail switch %s obstructed"):format(switch.name),
+    aspect and aspect.lamp and ("fail lamp %s %s"):format(signal.name, aspect.name),
+  })[chance:roll(5)]
+  self.faulty = line and kernel.now() >= self.next_loss
+  return self.faulty and { line } or nil
+end
+
+---@return string[]
+function World:next_lines()
+  local knob, opening = self.pushed, self.opening
+  self.pushed, self.opening = nil, nil
+  if opening or knob and self.chance:roll(10) > 1 then
+    return opening or self:choose_exit(knob)
+  end
+  while true do
+    if self.queued[1] and self.chance:roll(4) > 1 then
+      local line = table.remove(self.queued, 1)
+      if not (line:find "^throw " and self:running()[1]) then
+        return { line }
+      end
+    end
+    local move = self.chance:pick(self.moves)
+    local lines = not (self.queued[1] and (move == World.drill or move == World.pass_signal)) and move(self)
+    if lines and lines[1] then
+      return lines
+    end
+  end
+end
+
+--- The ends of track from which a train meets a signal before anything that moves or crosses.
+---@param plan Plan
+---@return string[]
+local function guarded_entrances(plan)
+  return list.map(plan.joints, function(joint)
+    local port = not joint.ports[2] and not joint.ports[1].piece.attributes.buffer and joint.ports[1]
+    while port and not port.signal and port.piece.kind == "track" do
+      port = port.ways[1].to.facing
+    end
+    return port and port.signal and joint.name or nil
+  end)
+end
+
+function World:take_stock()
+  local plant, owned = self.plant, {}
+  for _, kind in ipairs(list.keys(plant.objects)) do
+    for _, object in ipairs(plant:list(kind)) do
+      self.controls[#self.controls + 1] = object.act and object.actions and not rawget(object, "alias") and object or nil
+      for _, input in ipairs(object.inputs or {}) do
+        owned[kernel.find(input)] = true
+      end
+    end
+  end
+  for id in plant:each_id() do
+    local kind, name = kernel.definition(id), kernel.name(id)
+    self.tracks[#self.tracks + 1] = kind == "track" and name or nil
+    local is_loose = kind == "input" and not owned[id] and plant:is_users(id) and plant.layers[id] ~= "field"
+    self.inputs[#self.inputs + 1] = is_loose and name or nil
+  end
+  self.switches = list.filter(plant:list "switch", function(switch)
+    local own_relays = circuit.parts(switch.normal) == "front" and circuit.parts(switch.points[1].normal) == "front"
+    return switch.power and own_relays and not switch.alias
+  end)
+end
+
+--- `relays` may die; without the list nothing fails.
+---@param plant Plant
+---@param chance Chance
+---@param with_trains boolean
+---@param relays string[]|false|nil
+---@return World
+function World.new(plant, chance, with_trains, relays)
+  local world = setmetatable({ plant = plant, chance = chance, relays = relays, next_loss = 0, moves = {} }, World)
+  world.controls, world.inputs, world.tracks, world.shunted, world.queued = {}, {}, {}, {}, {}
+  world.entrances = guarded_entrances(plant.track_plan)
+  world:take_stock()
+  with_trains = with_trains and plant.trains and plant.monitor and (world.entrances[1] or plant:list("service")[1])
+  world.opening = with_trains and { "trains vanish at stop signals" } or nil
+  local shares = {
+    { World.wait, 12 }, { World.work_control, plant:list("knob")[1] and 6 or 20 }, { World.push_knob, 8 }, { World.cancel, 4 },
+    { World.work_input, 12 }, { World.drill, 2 }, { World.shunt, with_trains and 2 or 8 },
+    { World.pass_signal, with_trains and 0 or 4 }, { World.start_train, with_trains and 3 or 0 },
+    { World.order_train, with_trains and 2 or 0 }, { World.lose_shunt, relays and 2 or 0 }, { World.fail, relays and 1 or 0 },
+  }
+  for _, share in ipairs(shares) do
+    for _ = 1, share[2] do
+      list.add(world, "moves", share[1])
+    end
+  end
+  return world
+end
+
+return World

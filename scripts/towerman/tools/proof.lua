@@ -1,0 +1,203 @@
+-- The plant's side of `towerman prove`: what there is to prove, each question as AIGER, and each answer as lines.
+local Facts = require "towerman.safety.facts"
+local Model = require "towerman.proof.model"
+local RULES = require("towerman.safety.declaring").RULES
+local circuit = require "towerman.circuit"
+local kernel = require "towerman.kernel"
+local layout_rules = require "towerman.proof.layout_rules"
+local list = require "towerman.list"
+local native = require "towerman.native"
+local settling = require "towerman.proof.settling"
+local witness = require "towerman.proof.witness"
+
+local proof = {}
+
+--- One thing to prove.
+---@class Goal
+---@field name string "settles", a layout rule, "never.N", or for a search for vacuity "signal NAME" or "relay NAME"
+---@field says string
+---@field timed? boolean left to soak
+---@field heading? string how a failure of it begins
+
+---@param plant Plant
+---@return boolean
+local function has_layout_rules(plant)
+  return plant.rules_on and plant.monitor ~= nil
+end
+
+--- Whether a layout rule has anything to speak of here.
+---@param plant Plant
+---@param name string
+---@return boolean
+local function applies(plant, name)
+  return has_layout_rules(plant) and (name ~= "bridge" or plant:list("guarded bridge")[1] ~= nil)
+end
+
+---@param plant Plant
+---@return string[]
+local function departures(plant)
+  local lines = {}
+  for _, rule in ipairs(RULES) do
+    local places, reasons = {}, {}
+    for _, departure in ipairs(plant.departures[rule.name] or {}) do
+      reasons[#reasons + 1] = not places[departure.reason] and departure.reason or nil
+      list.add(places, departure.reason, departure.at or "every place")
+    end
+    for _, reason in ipairs(reasons) do
+      lines[#lines + 1] = ("%s, at %s: %s"):format(rule.name, table.concat(list.unique(places[reason]), ", "), reason)
+    end
+  end
+  return lines
+end
+
+---@param plant Plant
+---@return {title: string, order: string, goals: Goal[], departures: string[], has_selection: boolean, imported: boolean}
+function proof.goals(plant)
+  local goals = { { name = "settles", says = "the plant always settles", heading = "race:" } }
+  for _, rule in ipairs(RULES) do
+    local heading = ("a rule is broken: %s:"):format(rule.name)
+    local goal = { name = rule.name, says = rule.says, timed = rule.timed, heading = heading }
+    goals[#goals + 1] = applies(plant, rule.name) and goal or nil
+  end
+  for _, rule in ipairs(plant.rules) do
+    local says = ('never "%s"'):format(rule.title)
+    goals[#goals + 1] = { name = kernel.name(rule.id), says = says, heading = "a rule is broken: " .. says }
+  end
+  local has_selection = false
+  for id in plant:each_id() do
+    has_selection = has_selection or plant.layers[id] == "selection" and kernel.definition(id) == "relay"
+  end
+  return {
+    title = plant.title,
+    order = plant.order,
+    goals = goals,
+    departures = has_layout_rules(plant) and departures(plant) or {},
+    has_selection = has_selection,
+    imported = plant.imported == true,
+  }
+end
+
+--- The signals, and the relays in the plant's own rules, that must be able to move for the rules to mean anything.
+---@param plant Plant
+---@return {name: string, tree: Circuit, rules: string}[]
+function proof.subjects(plant)
+  local subjects, seen = {}, {}
+  for _, signal in ipairs(has_layout_rules(plant) and plant:list "signal" or {}) do
+    subjects[#subjects + 1] =
+      { name = "signal " .. signal.name, tree = circuit.text(signal.proceed), rules = "the layout's rules" }
+  end
+  for _, rule in ipairs(plant.rules) do
+    circuit.each_contact(plant:circuit_of(rule.id), function(name, front)
+      local key = name .. " " .. rule.title
+      if front and not seen[key] and kernel.definition(kernel.find(name)) == "relay" then
+        seen[key] = true
+        subjects[#subjects + 1] = { name = "relay " .. name, tree = name, rules = ('never "%s"'):format(rule.title) }
+      end
+    end)
+  end
+  return subjects
+end
+
+---@param plant Plant
+---@return string[]
+local function all_names(plant)
+  local names = {}
+  for id in plant:each_id() do
+    names[#names + 1] = plant.layers[id] ~= "rule" and kernel.name(id) or nil
+  end
+  return names
+end
+
+---@param plant Plant
+---@param name string
+---@return Circuit?
+local function own_rule(plant, name)
+  local id = kernel.find(name)
+  if plant.rule_of[id] then
+    return plant:circuit_of(id)
+  end
+end
+
+--- The question last asked, kept to read its answer.
+---@type {model: Model?, broken: integer, inputs: integer[], moving: table<integer, integer>?}
+local asked
+
+--- AIGER with one output, which is true when the goal fails.
+---@param plant Plant
+---@param name string a goal's
+---@param how {cut: boolean?, orders: string[][]?, structure: boolean?, never: string?}
+---@return string? aiger nil if the output is false on the face of it
+function proof.ask(plant, name, how)
+  local never = how.never and circuit.of(how.never)
+  if never == nil then
+    never = own_rule(plant, name)
+  end
+  local aig
+  asked = {}
+  if how.structure then
+    aig, asked.broken, asked.moving = settling.by_structure(plant)
+  elseif name == "settles" then
+    asked.model = Model.new(plant, how, all_names(plant))
+    asked.broken = settling.by_search(asked.model)
+  elseif never ~= nil then
+    asked.model = Model.new(plant, how, { never })
+    asked.broken = asked.model.aig:both(asked.model.settled, asked.model:literal(never))
+  else
+    local facts = Facts.of(plant)
+    asked.model = Model.new(plant, how, layout_rules.read(facts))
+    asked.broken = layout_rules.new(asked.model, facts):broken(name)
+  end
+  aig = aig or asked.model.aig
+  if asked.broken == aig.FALSE then
+    return nil
+  end
+  -- A model checker wants an input and a latch, so even a question about one state is given them.
+  local started = aig:latch "question:started"
+  aig:drive(started, aig:either(started, aig:input "question:start"))
+  local output = aig:both(asked.broken, aig:either(started, aig:input "question:now"))
+  local aiger
+  aiger, asked.inputs = aig:write { { name = name, literal = output } }
+  return aiger
+end
+
+--- Reads a counterexample to the last question.
+---@param steps string[] the inputs of each step, as 0s and 1s
+---@return {lines: string[], orders: string[][]}|{moving: string[]}
+function proof.read_answer(_, steps)
+  local frames = list.map(steps, function(step)
+    local frame = {}
+    for index, node in ipairs(asked.inputs) do
+      frame[node] = step:sub(index, index) == "1" or nil
+    end
+    return frame
+  end)
+  if asked.model then
+    return witness.read(asked.model, frames, asked.broken)
+  end
+  return {
+    moving = list.map(list.keys(asked.moving), function(id)
+      return frames[#frames][asked.moving[id] >> 1] and kernel.name(id) or nil
+    end),
+  }
+end
+
+--- The whole plant, with an output for each rule that is true when it is broken, and one for a race.
+---@param plant Plant
+function proof.export(plant)
+  local model = Model.new(plant, {}, all_names(plant))
+  local gates = has_layout_rules(plant) and layout_rules.new(model, Facts.of(plant))
+  local outputs = list.map(proof.goals(plant).goals, function(goal)
+    local never = own_rule(plant, goal.name)
+    if goal.timed then
+      return nil
+    end
+    return {
+      name = goal.name,
+      literal = goal.name == "settles" and settling.by_search(model)
+        or never ~= nil and model.aig:both(model.settled, model:literal(never)) or gates:broken(goal.name),
+    }
+  end)
+  native.emit("export", (model.aig:write(outputs)))
+end
+
+return proof

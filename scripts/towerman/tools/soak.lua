@@ -1,0 +1,117 @@
+-- The plant's side of `towerman soak`: random operation, made of scenario lines so that any failure can be replayed.
+local Chance = require "towerman.soak.chance"
+local actions = require "towerman.soak.actions"
+local circuit = require "towerman.circuit"
+local kernel = require "towerman.kernel"
+local list = require "towerman.list"
+local native = require "towerman.native"
+local source = require "towerman.source"
+
+local soak = {}
+
+local STEPS_A_FAULT, STEPS_TO_LOOK = 100, 6000
+
+--- Every line run so far, for the host to ask for after a failure.
+local history = {}
+
+--- Runs the world's next lines until `count` more have run.
+---@param plant Plant
+---@return fun(count: integer, next_lines: fun(): string[])
+local function stepper(plant)
+  local compiled = {}
+  return function(count, next_lines)
+    local last = #history + count
+    native.renew_time()
+    while #history < last do
+      for _, line in ipairs(next_lines()) do
+        history[#history + 1] = line
+        compiled[line] = compiled[line] or plant:compile(source.origin(line, { file = "soak", line = 1, text = line }, true))
+        compiled[line]()
+      end
+    end
+  end
+end
+
+---@param plant Plant
+---@return string[] the relays whose failure must do no harm
+local function vital_relays(plant)
+  local names = {}
+  for id in plant:each_id() do
+    names[#names + 1] = plant.layers[id] == "vital" and kernel.definition(id) == "relay" and kernel.name(id) or nil
+  end
+  return names
+end
+
+---@param plant Plant
+---@return string[] vital relays
+---@return integer signals
+function soak.stock(plant)
+  return vital_relays(plant), #plant:list "signal"
+end
+
+--- One run from a fresh plant.
+---@param plant Plant
+---@param run {seed: integer, steps: integer?, trains: boolean, kill: string[]?}
+---@return {steps: integer, cleared: string[], trains: integer}
+function soak.run(plant, run)
+  plant.hushed = true
+  local world, step = actions.new(plant, Chance.new(run.seed), run.trains, not run.kill and vital_relays(plant)), stepper(plant)
+  local cleared = {}
+  for _, signal in ipairs(plant:list "signal") do
+    circuit.each_contact(signal.proceed, function(name)
+      plant:watch(kernel.find(name), function()
+        cleared[signal.name] = cleared[signal.name] or plant:proceed_aspect(signal) ~= nil or nil
+      end)
+    end)
+    cleared[signal.name] = plant:proceed_aspect(signal) ~= nil or nil
+  end
+  local function next_lines()
+    return world:next_lines()
+  end
+  for done = 0, (run.steps or 0) - 1, 100 do
+    step(math.min(done + 100, run.steps) - #history, next_lines)
+  end
+  for _, name in ipairs(run.kill or {}) do
+    -- A relay that is down already loses nothing by dying, so give it a while to pick.
+    for _ = 1, 10 do
+      step(plant:get(name) and 0 or STEPS_A_FAULT // 10, next_lines)
+    end
+    step(1, function()
+      return { ("fail relay %s dead"):format(name) }
+    end)
+    step(STEPS_A_FAULT, next_lines)
+    step(1, function()
+      return { "repair relay " .. name }
+    end)
+  end
+  return { steps = #history, cleared = list.keys(cleared), trains = plant.state.trains and plant.state.trains.passed or 0 }
+end
+
+---@return string[]
+function soak.history()
+  return history
+end
+
+--- Those of some circuits that a spell of random operation never closes.
+---@param plant Plant
+---@param subjects {tree: string}[]
+---@return {tree: string}[]
+function soak.never_closed(plant, subjects)
+  plant.hushed, plant.only_rule, plant.failure = true, "settles", nil
+  local world, step, trees = actions.new(plant, Chance.new(1), false), stepper(plant), {}
+  for _, subject in ipairs(subjects) do
+    trees[subject] = circuit.of(subject.tree)
+  end
+  local function look()
+    subjects = list.filter(subjects, function(subject)
+      return not plant:get(trees[subject])
+    end)
+    return subjects[1] and world:next_lines() or { "wait 1s" }
+  end
+  while subjects[1] and #history < STEPS_TO_LOOK do
+    step(100, look)
+  end
+  return subjects
+end
+
+return soak
