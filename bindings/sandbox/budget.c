@@ -111,16 +111,31 @@ static void sleep_one_tick(twr_watchdog *dog) {
     }
 }
 
+/* What a tick costs the script. While it is defining relays it pays only for the processor time that it got,
+ * so that a huge plant still loads on a busy machine. */
+static int64_t tick_cost_ms(twr_watchdog *dog, int64_t *processor_ms) {
+    struct timespec used;
+    if (clock_gettime(atomic_load(&dog->script_clock), &used) != 0) {
+        return TICK_MS;
+    }
+    int64_t before = *processor_ms;
+    *processor_ms = (int64_t)used.tv_sec * 1000 + used.tv_nsec / 1000000;
+    int64_t got = *processor_ms - before;
+    return atomic_exchange(&dog->wiring, false) && got >= 0 && got < TICK_MS ? got : TICK_MS;
+}
+
 /* Counts ticks rather than reading the time, so that a suspended process is not blamed for its sleep. */
 static void *watch(void *context) {
     twr_sandbox *sandbox = context;
     twr_watchdog *dog = &sandbox->watchdog;
     unsigned last_seen = 0;
-    uint64_t spent_ms = 0;
+    int64_t spent_ms = 0;
+    int64_t processor_ms = 0;
     pthread_mutex_lock(&dog->mutex);
     for (sleep_one_tick(dog); !dog->stopping; sleep_one_tick(dog)) {
         unsigned stretch = atomic_load(&dog->stretch);
-        spent_ms = stretch == last_seen ? spent_ms + TICK_MS : 0;
+        int64_t cost_ms = tick_cost_ms(dog, &processor_ms);
+        spent_ms = stretch == last_seen ? spent_ms + cost_ms : 0;
         last_seen = stretch;
         if (stretch % 2 == 1 && spent_ms >= sandbox->options.time_limit_ms) {
             atomic_store(&dog->expired, stretch);
@@ -168,6 +183,12 @@ void twr_budget_stop(twr_sandbox *sandbox) {
 }
 
 void twr_budget_enter(twr_sandbox *sandbox) {
+    clockid_t clock = CLOCK_MONOTONIC;
+    /* A trusted script can block, using no processor time at all. */
+    if (!sandbox->options.trusted) {
+        pthread_getcpuclockid(pthread_self(), &clock);
+    }
+    atomic_store(&sandbox->watchdog.script_clock, clock);
     sandbox->busy = true;
     atomic_fetch_add(&sandbox->watchdog.stretch, 1);
 }

@@ -7,6 +7,7 @@
 #include <lua.h>
 #include <pthread.h>
 #include <stdatomic.h>
+#include <time.h>
 #include <towerman.h>
 
 typedef struct twr_watchdog {
@@ -14,9 +15,11 @@ typedef struct twr_watchdog {
     pthread_mutex_t mutex;
     pthread_cond_t wake;
     bool running, stopping;
-    atomic_uint stretch; /* counts stretches of script work; odd during one */
-    atomic_uint expired; /* the stretch that ran out of time */
-    atomic_bool hooking; /* the watchdog is inside lua_sethook */
+    atomic_uint stretch;            /* counts stretches of script work; odd during one */
+    atomic_uint expired;            /* the stretch that ran out of time */
+    atomic_bool hooking;            /* the watchdog is inside lua_sethook */
+    atomic_bool wiring;             /* something has been defined since the last tick */
+    _Atomic clockid_t script_clock; /* processor time of the thread that runs the script */
 } twr_watchdog;
 
 typedef struct twr_sandbox {

@@ -62,6 +62,7 @@ static int define(lua_State *L) {
         return 1 + push_id(L, id);
     }
     check_wiring(L, status);
+    atomic_store_explicit(&twr_sandbox_of(L)->watchdog.wiring, true, memory_order_relaxed);
     return push_id(L, id);
 }
 

@@ -16,6 +16,7 @@ function tests.test_endless_loops_are_stopped()
   for index, body in ipairs {
     "while true do end",
     "while true do pcall(" .. LOOP .. ") end",
+    'for i = 1, math.huge do plant:input("A" .. i) end',
     "xpcall(error, " .. LOOP .. ")",
     "local _ <close> = setmetatable({}, { __close = " .. LOOP .. " }) while true do end",
     "table.sort({ 1, 2 }, " .. LOOP .. ")",
