@@ -147,6 +147,10 @@ local function prepare(plant)
     local position = lever.position and lever.position() or "between positions"
     return position == wanted, ("lever %s is %s"):format(lever.name, position)
   end, "where a lever stands")
+  plant:condition("lamp <lamp> lit|dark", function(lamp, wanted)
+    local state = plant:get(lamp.lit) and "lit" or "dark"
+    return state == wanted, ("lamp %s is %s"):format(lamp.name, state)
+  end, "whether an indication lamp is lit")
 end
 
 return { methods = Plant, prepare = prepare }
