@@ -217,6 +217,19 @@ function Plan.port_into(joint, into, place)
     list.phrase(list.unique(names), "and"))
 end
 
+--- The track behind a signal, nearest first, as far as the signal before it or a place where tracks join.
+---@param signal PlanSignal
+---@return Way[] ways in the direction of the signal
+function Plan.ways_behind(signal)
+  local ways, port, seen = {}, signal.port.facing, {}
+  while port and not seen[port] do
+    local way = port.ways[1].back
+    ways[#ways + 1], seen[port] = way, true
+    port = not port.ways[2] and not way.from.signal and way.from.facing
+  end
+  return ways
+end
+
 ---@param statement LayoutStatement
 ---@param origin Origin
 ---@param own table<string, true> the attributes that the language itself knows for this statement

@@ -36,6 +36,7 @@ local function passing(trains, train, port)
     local aspect = lookout.aspect_at(trains, train, port)
     train.watchful, train.stopped_at, train.asked = not aspect or aspect.restricting == true, nil, nil
     train.bound_for = train.bound_for ~= trains.signals_at[port][1].name and train.bound_for or nil
+    train.passed_by_order, train.may_pass = train.may_pass == trains.signals_at[port][1].name or nil, nil
     train.limit = aspect and lookout.speed_of(trains, aspect)
     if not aspect and not train.overrun and trains:state().vanish then
       train.vanishing = true

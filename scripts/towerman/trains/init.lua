@@ -36,6 +36,8 @@ local units = require "towerman.units"
 ---@field watchful boolean runs on sight
 ---@field limit? number from the last aspect
 ---@field stopped_at? string the signal that it has made its stop at
+---@field may_pass? string the signal that it is told to pass at stop
+---@field passed_by_order? boolean it was told to pass the last signal
 ---@field calls Call[] the stops that it has yet to make
 ---@field resumes? integer when it leaves the stop that it is making
 ---@field sees table<string, true> what its plan depends on
@@ -280,7 +282,13 @@ function Trains:trackside(joint, into, device)
   if type(into) ~= "string" or type(device) ~= "function" then
     problem.raise(nil, "trains:trackside takes a joint, the track that it leads into, and a function")
   end
-  list.add(self.devices, self.plan.port_into(self.plan:get("joint", joint), into), device)
+  self:trackside_at(self.plan.port_into(self.plan:get("joint", joint), into), device)
+end
+
+---@param port Port
+---@param device fun(train: Train)
+function Trains:trackside_at(port, device)
+  list.add(self.devices, port, device)
 end
 
 --- A driver for whom `refuses` is true stops at this signal, whatever it shows.

@@ -7,6 +7,7 @@ local SHORT_OF_SIGNAL = lookout.SHORT_OF_SIGNAL
 local SHORT_OF_TRAIN = 40
 local SIGHTING_SECONDS = 15 -- beyond braking distance
 local NONE = math.huge
+local BY_ORDER = { restricting = true } -- how a driver takes a signal that he is told to pass
 
 --- The tightest thing ahead, as the square of the speed from which service braking would just meet it.
 ---@class Outlook
@@ -46,6 +47,7 @@ function lookout.aspect_at(trains, train, port)
       return aspect
     end
   end
+  return train.may_pass == signals[1].name and BY_ORDER or nil
 end
 
 ---@param trains Trains

@@ -117,6 +117,10 @@ local function add_orders(trains)
     train.held, train.overrun = nil, true
     driver.end_call(trains, train)
   end, "go on, heeding no signal, limit or train")
+  order("passes", function(train)
+    train.may_pass = train.at_signal or problem.raise(nil, "train %s is not standing at a signal at stop", train.name)
+    train.held = nil
+  end, "pass the signal that it stands at, and run on sight at restricted speed")
   order("reverse", function(train)
     if train.waiting then
       problem.raise(nil, "train %s has not entered yet", train.name)
