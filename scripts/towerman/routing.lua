@@ -56,6 +56,35 @@ function Routing:ways_out(port)
   return ways
 end
 
+--- The signals whose routes come up to a port from behind.
+---@param port Port
+---@return PlanSignal[]
+function Routing:signals_behind(port)
+  local signals, exits, seen = {}, { port.facing }, {}
+  for _, exit in ipairs(exits) do
+    for _, way in ipairs(self:ways_out(exit)) do
+      if not seen[way.from] then
+        seen[way.from], signals[#signals + 1] = true, way.from.signal
+        exits[#exits + 1] = not way.from.signal and way.from.facing or nil
+      end
+    end
+  end
+  return signals
+end
+
+--- The signals that govern moves over a lever's switches.
+---@param lever PlanLever
+---@return PlanSignal[]
+function Routing:signals_over(lever)
+  local signals = {}
+  for _, piece in ipairs(lever.pieces) do
+    for _, port in ipairs(piece.ports) do
+      list.extend(signals, port.signal and { port.signal } or self.routed[port] and self:signals_behind(port) or {})
+    end
+  end
+  return list.unique(signals)
+end
+
 ---@param piece Piece
 ---@return boolean
 function Routing.is_powered(piece)

@@ -90,7 +90,7 @@ local function unsignalled(vital, name, ports)
     return signal and not vital.settings[signal].automatic and ~R(signal.name .. "RS") * R(signal.name .. "AS") or nil
   end)
   if first.facing and first.facing.piece.circuit and (not first.signal or vital.settings[first.signal].automatic) then
-    for _, signal in ipairs(stretch.signals_behind(vital.routing, first)) do
+    for _, signal in ipairs(vital.routing:signals_behind(first)) do
       if vital.settings[signal].automatic then
         problem.raise(signal.place, "automatic signal %s would lock traffic %s for good: begin the stretch at it",
           signal.name, name)
@@ -130,7 +130,7 @@ local function declare_release(vital, traffic, found, XTE)
   local XS = plant:relay(name .. ".XS", XTE + R(name .. ".XS") * ~traffic.vacant)
   plant:depart("traffic", { at = name, when = XTE, reason = reason })
   for _, direction in ipairs(DIRECTIONS) do
-    local signals = stretch.signals_behind(vital.routing, found[direction][1])
+    local signals = vital.routing:signals_behind(found[direction][1])
     for _, port in ipairs(found[direction]) do
       signals[#signals + 1] = port.signal
     end

@@ -1,4 +1,4 @@
--- A stretch of plain track that has a direction of traffic, and the signals that lead into it and along it.
+-- A stretch of plain track that has a direction of traffic.
 local list = require "towerman.list"
 local problem = require "towerman.problem"
 
@@ -46,23 +46,6 @@ function stretch.find(plan, owner, tracks, from)
     return entered.piece.circuit
   end))
   return found
-end
-
---- The signals whose routes come up to a port from behind.
----@param routing Routing
----@param port Port
----@return PlanSignal[]
-function stretch.signals_behind(routing, port)
-  local signals, exits, seen = {}, { port.facing }, {}
-  for _, exit in ipairs(exits) do
-    for _, way in ipairs(routing:ways_out(exit)) do
-      if not seen[way.from] then
-        seen[way.from], signals[#signals + 1] = true, way.from.signal
-        exits[#exits + 1] = not way.from.signal and way.from.facing or nil
-      end
-    end
-  end
-  return signals
 end
 
 return stretch

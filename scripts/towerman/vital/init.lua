@@ -30,6 +30,7 @@ local all, R = circuit.all, circuit.contact
 ---@field settings table<PlanSignal, SignalSettings> once wired
 ---@field asked table<string, Circuit[]> what selection feeds into each of its relays
 ---@field conditions table<string, Circuit[]> what routes over each circuit need besides
+---@field releases table<string, Circuit[]> by lever: what works its emergency release
 ---@field rings table<Port, true> loops with no signal on them
 ---@field networks table<string, fun(port: Port): CircuitNode>
 ---@field wired boolean
@@ -64,7 +65,7 @@ function Vital.of(plant, given)
     end
     vital = setmetatable({ plant = plant, plan = plan, routing = Routing.new(plan), given = DEFAULTS }, Vital)
     vital.configured, vital.asked, vital.conditions, vital.networks, vital.wired = {}, {}, {}, {}, false
-    plant.vital = vital
+    plant.vital, vital.releases = vital, {}
     plan:accept("signal", "automatic", "dwarf", "release", "approach", "overlap", "flank")
     for _, kind in ipairs { "switch", "slip", "derail" } do
       plan:accept(kind, "hand")
@@ -192,6 +193,15 @@ function Vital:call(lever, position, when)
   local suffix = ({ normal = "NLP", reverse = "RLP" })[position]
     or problem.raise(nil, "a switch is called normal or reverse, not %s", tostring(position))
   self:ask(self.plan:get("lever", lever).name .. suffix, when)
+end
+
+--- An emergency release: while `when` is closed, and every signal over the switch is at stop and has run out its
+--- approach locking, its detector and route locking are bypassed.
+---@param lever string
+---@param when Circuit
+function Vital:release(lever, when)
+  self:check_open()
+  list.add(self.releases, self.plan:get("lever", lever).name, self.plant:reads(when))
 end
 
 --- Every route over this track circuit needs `condition`, to be accepted and to stay clear.

@@ -22,6 +22,22 @@ local function unrouted(vital, section)
   return #section.entries > MOST_STICKS_REPEATED and vital.plant:relay(section.name .. ".RSP", sticks, UP) or sticks
 end
 
+--- Stands in for the track circuits when one has failed. The people who work it answer for the track being clear.
+---@param vital Vital
+---@param lever PlanLever
+---@return CircuitNode
+local function emergency_release(vital, lever)
+  if not vital.releases[lever.name] then
+    return R(false)
+  end
+  local at_stop = list.map(vital.routing:signals_over(lever), function(signal)
+    return ~R(signal.name .. "RS") * R(signal.name .. "AS")
+  end)
+  local XR = vital.plant:relay(lever.name .. "XR", circuit.any(vital.releases[lever.name]) * all(at_stop))
+  vital.plant:depart("route-locking", { at = lever.name, when = XR, reason = "its emergency release is worked" })
+  return XR
+end
+
 --- The lock relay: detector locking through the track repeaters, route locking through the sticks.
 ---@param vital Vital
 ---@param lever PlanLever
@@ -36,7 +52,8 @@ local function lock_relay(vital, lever, free)
     free[section] = free[section] or unrouted(vital, section)
     terms[#terms + 1], tracks[#tracks + 1] = vital:vacant(section.circuit) * free[section], section.circuit
   end
-  return vital.plant:relay(lever.name .. "LR", all(terms, vital.holds[lever.name] or {}), UP), all(tracks)
+  local XR = emergency_release(vital, lever)
+  return vital.plant:relay(lever.name .. "LR", all(all(terms) + XR, vital.holds[lever.name] or {}), UP), all(tracks) + XR
 end
 
 --- A position that nothing asks for needs no explaining.
