@@ -84,15 +84,27 @@ return {
     command:argument("plant", "A plant's file, folder or name."):argname "PLANT"
     command:flag("--trace", "Print every change of an input, track or relay.")
     command:flag("--echo", "Print each piped line before running it.")
+    command:option("--graph", "At the end, write the plant's train graph as SVG."):argname "FILE"
   end,
   run = function(arguments)
-    local sandbox <close> = session.open(arguments)
+    local write_graph, close_graph
+    local sandbox <close> = session.open(arguments, function(channel, text)
+      (channel == "graph" and write_graph or io.write)(text)
+    end)
+    if arguments.graph then
+      session.must(sandbox:call("tool", "train_graph", "check"))
+      write_graph, close_graph = session.create(arguments.graph)
+    end
     if arguments.trace then
       session.must(sandbox:call("tool", "recording", "trace"))
     end
-    if system.is_terminal(STDIN) and system.is_terminal(STDOUT) then
-      return converse(sandbox)
+    local at_prompt = system.is_terminal(STDIN) and system.is_terminal(STDOUT)
+    local status = at_prompt and converse(sandbox) or follow_pipe(sandbox, arguments.echo)
+    if close_graph then
+      local drawn, failure = sandbox:call("tool", "train_graph", "draw")
+      close_graph(drawn)
+      session.must(drawn, failure)
     end
-    return follow_pipe(sandbox, arguments.echo)
+    return status
   end,
 }

@@ -9,34 +9,38 @@ local system = require "towerman.system"
 -- A scenario's output waits for its result, outside the plant's memory limit.
 local MOST_OUTPUT, OUTPUT_OVERHEAD = 128 << 20, 48
 
---- One scenario's waveform goes to the file named. Several are numbered, or go into the folder named.
----@param given string
+--- One scenario's waveform or graph goes to the file named. Several are numbered, or go into the folder named.
+---@param given string?
+---@param ending string
 ---@param number integer
 ---@param count integer
----@return string
-local function vcd_file(given, number, count)
-  if system.kind(given) == "folder" then
-    return ("%s/%d.vcd"):format(given, number)
-  elseif count == 1 then
+---@return string?
+local function output_file(given, ending, number, count)
+  if given and system.kind(given) == "folder" then
+    return ("%s/%d%s"):format(given, number, ending)
+  elseif not given or count == 1 then
     return given
   end
-  return ("%s-%d.vcd"):format(path.ends_with(given, ".vcd") and given:sub(1, -5) or given, number)
+  return ("%s-%d%s"):format(path.ends_with(given, ending) and given:sub(1, -#ending - 1) or given, number, ending)
 end
 
 ---@param scenario Scenario
 ---@param arguments table
 ---@param vcd string?
+---@param graph string?
 ---@param unloadable table<string, Failure> by plant, so that one with an endless loop is waited for only once
 ---@return Result
-local function run_one(scenario, arguments, vcd, unloadable)
+local function run_one(scenario, arguments, vcd, graph, unloadable)
   local plant = scenario.plant and session.locate(scenario.plant, scenario.file)
   if scenario.failure or unloadable[plant] then
     return { scenario = scenario, failure = scenario.failure or unloadable[plant], output = "" }
   end
-  local output, room, write_vcd, close_vcd = {}, MOST_OUTPUT, nil, nil
+  local output, room, write_vcd, close_vcd, write_graph, close_graph = {}, MOST_OUTPUT, nil, nil, nil, nil
   local sandbox <close> = session.sandbox(arguments, function(channel, text)
     if channel == "vcd" then
       write_vcd(text)
+    elseif channel == "graph" then
+      write_graph(text)
     elseif room >= 0 then
       room = room - #text - OUTPUT_OVERHEAD
       output[#output + 1] = room >= 0 and text or "(too much output: the rest is left out)\n"
@@ -49,12 +53,23 @@ local function run_one(scenario, arguments, vcd, unloadable)
   if ok and arguments.trace then
     ok, failure = sandbox:call("tool", "recording", "trace")
   end
+  if ok and graph then
+    ok, failure = sandbox:call("tool", "train_graph", "check")
+  end
+  if ok and graph then
+    write_graph, close_graph = session.create(graph)
+  end
   if ok and vcd then
     write_vcd, close_vcd = session.create(vcd)
     ok, failure = sandbox:call("tool", "recording", "vcd")
   end
   if ok then
     ok, failure = sandbox:call("run_scenario", scenario)
+  end
+  if close_graph then
+    local drawn, trouble = sandbox:call("tool", "train_graph", "draw")
+    close_graph(drawn)
+    ok, failure = ok and drawn, ok and trouble or failure
   end
   if close_vcd then
     sandbox:call("tool", "recording", "end_vcd")
@@ -90,7 +105,8 @@ local function run(arguments)
   local results, failed, status, unloadable = {}, 0, session.GOOD, {}
   reporter.begin(#chosen)
   for number, scenario in ipairs(chosen) do
-    local result = run_one(scenario, arguments, arguments.vcd and vcd_file(arguments.vcd, number, #chosen), unloadable)
+    local result = run_one(scenario, arguments, output_file(arguments.vcd, ".vcd", number, #chosen),
+      output_file(arguments.graph, ".svg", number, #chosen), unloadable)
     results[number] = result
     if result.failure then
       failed, status = failed + 1, math.max(status, session.exit_status(result.failure))
@@ -119,6 +135,7 @@ return {
     command:flag("--tap", "Print TAP version 13.")
     command:option("--junit", "Also write JUnit XML to this file."):argname "FILE"
     command:option("--vcd", "Write a waveform. With several scenarios the files are numbered in turn."):argname "FILE"
+    command:option("--graph", "Write the plant's train graph as SVG, numbered in the same way."):argname "FILE"
     command:flag("--trace", "Print each line, and every change that follows it.")
   end,
   run = run,
