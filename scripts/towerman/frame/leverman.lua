@@ -5,6 +5,8 @@ local tappets = require "towerman.frame.tappets"
 
 local leverman = {}
 
+local KEPT_MS = 6000 -- past the stroke: a train asks again within this
+
 --- The way from a signal to an exit with the fewest reversed switches, and no lever wanted both ways.
 ---@param frame Frame
 ---@param signal PlanSignal
@@ -48,6 +50,25 @@ function leverman.tidy(frame)
   end
 end
 
+--- A switch that he has just thrown for one train is left for it, or two trains could turn it to and fro for ever.
+---@param frame Frame
+---@param signal PlanSignal
+---@param move LeverAt
+---@return string? reason
+local function move_for(frame, signal, move)
+  local state, name, now = frame.plant.state, move.lever.name, frame.plant:now()
+  state.levers_kept = state.levers_kept or {}
+  local kept = state.levers_kept[name]
+  if kept and kept.signal ~= signal.name and now < kept.ends then
+    return "it has just been thrown for " .. kept.signal
+  end
+  local reason = move.lever.act(move.position)
+  if not reason and move.lever.role == "switch" then
+    state.levers_kept[name] = { signal = signal.name, ends = now + frame.vital.throw_time + KEPT_MS }
+  end
+  return reason
+end
+
 --- Does what can be done now towards clearing a signal over some ways.
 ---@param frame Frame
 ---@param signal PlanSignal
@@ -65,7 +86,7 @@ function leverman.line(frame, signal, ways)
     return ("lever %s is in use"):format(own.lever.name)
   end
   for _, move in ipairs(list.extend(moves, { own })) do
-    local reason = move.lever.position() ~= move.position and move.lever.act(move.position)
+    local reason = move.lever.position() ~= move.position and move_for(frame, signal, move)
     if reason then
       return ("lever %s does not move: %s"):format(move.lever.name, reason)
     end

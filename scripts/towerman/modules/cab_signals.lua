@@ -44,6 +44,7 @@ local DEFAULTS = {
 local function against_traffic(port)
   return port.piece.kind == "track" and port.index == 2 and not port.piece.attributes.both_ways
 end
+Cab.against_traffic = against_traffic
 
 --- Codes are fed wherever a train can come into a section, also on the approaches, which no route covers.
 ---@param port Port
@@ -200,14 +201,21 @@ function Cab:aspect(train)
   return self.no_code
 end
 
+--- When a code is fed. Another module may choose codes in its own way, by replacing this.
+---@param port Port
+---@param aspect CabAspect
+---@return CircuitNode
+function Cab:selects(port, aspect)
+  return self:with_traffic(port) * self:clear_past_section(port, aspect.distance)
+end
+
 function Cab:wire()
   local plant, routing = self.vital.plant, self.vital.routing
   for _, piece in ipairs(self.vital.plan.pieces) do
     for _, port in ipairs(piece.circuit and piece.ports or {}) do
       if self:is_entry(port) and (port.signal or not against_traffic(port)) then
         local relays = list.map(self.codes, function(aspect)
-          local coil = self:with_traffic(port) * self:clear_past_section(port, aspect.distance)
-          return plant:relay(self:code(port, aspect)[1], coil, { layer = "vital" })[1]
+          return plant:relay(self:code(port, aspect)[1], self:selects(port, aspect), { layer = "vital" })[1]
         end)
         self.ids[port], self.tags[port] = list.map(relays, kernel.find), "cab " .. routing:label(port)
         self.trains:notice(self.tags[port], any(relays))
