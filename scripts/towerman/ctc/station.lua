@@ -128,7 +128,7 @@ function Station:request(signal, carried)
   local HZ = self.plant:relay(name .. "HZ", D * carried + R(name .. "HZ") * ~D * (R(name .. "SS") + R(name .. "RS")),
     { layer = "selection", pick = Line.DELIVERY_MS // 2 })
   self.machine.requests[signal] = HZ
-  self.vital:request(name, HZ * (R(name .. "RS") + R(name .. "HZP")))
+  self.vital:request(name, HZ * R(name .. "HZP"))
 end
 
 --- A signal lever. Each side lists its signals; the switches decide which of them clear.

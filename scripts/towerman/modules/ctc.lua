@@ -57,7 +57,7 @@ function Machine:wire_route_checks()
         problem.raise(signal.place, "signal %s is automatic, so it cannot be on a lever of the CTC machine", signal.name)
       end
       -- Slow to pick, so that a request and the switches that it locks cannot chase each other.
-      self.plant:relay(signal.name .. "HZP", as_coded(signal.port), { pick = 1 })
+      self.plant:relay(signal.name .. "HZP", as_coded(signal.port) + (signal.name .. "RS"), { pick = 1 })
     end
   end
 end
