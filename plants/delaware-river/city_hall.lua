@@ -70,7 +70,9 @@ return function(plant, given)
     spaces = SPACES,
     switches = switches,
     signals = signal_levers(plant, given.vital),
-    releases = { west = { "2", "4", "10", "12", "14", "16", "18", "20" }, yard = { "6", "8" }, east = { "26", "28", "30", "32" } },
+    releases = {
+      west = { "2", "4", "10", "12", "14", "16", "18", "20" }, yard = { "6", "8" }, east = { "26", "28", "30", "32" },
+    },
     short = "30s",
     long = "60s",
   })

@@ -14,6 +14,7 @@ plant:layout [[
   signal 4  at c into L2T automatic
   signal 6  at east into 3T
 ]]
+plant:use "vital"
 ]=]
 local TRAFFIC = 'plant:use("traffic", { name = "L", tracks = { "L1T", "L2T", "L3T" }, from = "b", levers = { "5" }%s })\n'
 local STATION = 'local station = plant:use("ctc"):station("S", "A")\n'
