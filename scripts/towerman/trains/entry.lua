@@ -5,32 +5,39 @@ local motion = require "towerman.trains.motion"
 
 local entry = {}
 
---- Nothing is in the first piece, and nothing is coming or signalled to come.
+--- Whether a train is coming, or is signalled to come, from beyond a port. At a spring switch it can come by either leg.
 ---@param trains Trains
----@param port Port
+---@param port Port?
+---@param seen table<Port, true>
 ---@return boolean
-local function is_line_clear(trains, port)
-  local first, seen = port, {}
+local function is_opposed(trains, port, seen)
   while port and not seen[port] do
-    local way, lined = motion.way_from(trains, port)
-    for _, other in ipairs(trains.on[port.piece]) do
-      if port == first or select(3, motion.span(trains, other, way)) then
-        return false
-      end
-    end
-    if not lined and not motion.can_spring(trains, way) then
-      return true
-    elseif trains.signals_at[way.to] then
-      for _, opposing in ipairs(trains.signals_at[way.to]) do
-        if trains.plant:proceed_aspect(opposing) then
-          return false
+    seen[port] = true
+    local set, lined = motion.way_from(trains, port)
+    local open, onward = lined or motion.can_spring(trains, set), nil
+    for _, way in ipairs(trains.sprung[port.piece] and port.ways or { set }) do
+      for _, other in ipairs(trains.on[port.piece]) do
+        if select(3, motion.span(trains, other, way)) then
+          return true
         end
       end
-      return true
+      local signals = open and trains.signals_at[way.to]
+      for _, opposing in ipairs(signals or {}) do
+        if trains.plant:proceed_aspect(opposing) then
+          return true
+        end
+      end
+      if open and not signals then
+        if way == set then
+          onward = way.to.facing
+        elseif is_opposed(trains, way.to.facing, seen) then
+          return true
+        end
+      end
     end
-    seen[port], port = true, way.to.facing
+    port = onward
   end
-  return true
+  return false
 end
 
 ---@param trains Trains
@@ -73,7 +80,7 @@ function entry.admit(trains, train, passing)
     if trains.signals_at[port] and not lookout.aspect_at(trains, train, port) then
       trains.ask_for(train, trains.signals_at[port][1])
       return false
-    elseif not is_line_clear(trains, port) then
+    elseif trains.on[port.piece][1] or is_opposed(trains, port, {}) then
       return false
     end
   end
