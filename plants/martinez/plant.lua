@@ -30,6 +30,18 @@ plant:layout [[
   track  WXT g - to_oakland 4000ft
   signal 351 at e into 5T
   signal 353 at f into 5T
+
+  # At Mococo the two Tracy tracks become one, at spring switch 7.
+  track  352T to_tracy - h 3000ft
+  track  358T i - from_tracy 300ft
+  switch 7    j - i / h in 7T 200ft
+  track  365T k - j 3000ft
+  track  MST  tracy - k 4000ft
+  signal D352 at to_tracy into 352T magnet
+  signal 356  at h into 7T
+  signal 358  at i into 7T            # a dwarf, for backing up
+  signal 359  at j into 7T
+  signal D365 at k into 365T magnet
 ]]
 
 -- Each position closes the input named.
@@ -128,5 +140,82 @@ plant:signal("2La", { { "yellow", "2LaHR" } })
 plant:signal("2Lb", { { "yellow", "2LbHR" } })
 plant:signal("351", { { "green", "351HR * WXD" }, { "yellow", "351HR" } })
 plant:signal("353", { { "green", "353HR * WXD" }, { "yellow", "353HR" } })
+
+-- Mococo has no levers. Each train clears its own signal as it comes.
+--
+--                             358
+--   to 353  <--- WTT --- 358T -|----+-- 7T --|-- 365T --|-- MST ---  Tracy
+--   from 2Rb >-- ETT -|- 352T -|___/        359        D365
+--                   D352      356
+plant:circuits [[
+  input MSD initially up           # the line wire from the next signal toward Tracy
+
+  352TP = 352T pick 6s initially up
+  358TP = 358T pick 6s initially up
+  7TP   = 7T   pick 6s initially up
+  365TP = 365T pick 6s initially up
+  MSTP  = MST  pick 6s initially up
+
+  # APPROACH RELAYS pick when a train comes, so that a dead one asks for nothing, and are slow to drop. Every
+  # westward train runs over 358T, so only one that stands there, clear of the switch, is taken to be backing up.
+  356AR = ~ETT + ~352T drop 6s
+  359AR = ~MST + ~365T drop 6s
+  358AR = ~358T * 7T pick 20s drop 6s
+
+  # An eastward REQUEST needs the whole single track, so a westward train that is on it goes first. Signal 356
+  # has the better claim, but cannot take the route from 358.
+  356Z = 356AR * 7TP * 365TP * MSTP * 358AS
+  358Z = 358AR * 7TP * 365TP * MSTP * 356AS * (~356AR + ~358AS)
+
+  # APPROACH LOCKING, as at Martinez. Signal 359 needs none: a train that has seen it is on the single track.
+  356AS = ~356Z * (356AS + ETTP * 352TP + 356TE) initially up
+  358AS = ~358Z * (358AS + 358TP + 358TE) initially up
+  356TE = ~356AS * ~356Z pick 60s
+  358TE = ~358AS * ~358Z pick 60s
+
+  # HOME RELAYS. The switch lies for the westward track. A train from 356 can trail it, if the points are home.
+  356HR  = 356Z * ~356AS * (7NWP + 7RWP)
+  358HR  = 358Z * ~358AS * 7NWP
+  359HR  = 359AR * 356AS * 358AS * 7NWP * 7TP * 358TP * WTTP
+  D365HR = 359AR * 356AS * 358AS * 7TP * 365TP
+]]
+plant:hand_switch("7", { spring = true })
+
+plant:signal("D352", { { "green", "352TP * 356HR" }, { "yellow", "352TP" } })
+plant:signal("356", { { "green", "356HR * MSD" }, { "yellow", "356HR" } })
+plant:signal("358", { { "yellow", "358HR" } })
+plant:signal("359", { { "green", "359HR * 353HR" }, { "yellow", "359HR" } })
+plant:signal("D365", { { "green", "D365HR * 359HR" }, { "yellow", "D365HR" } })
+
+-- The magnets at the distant signals brake an engineman who ignores anything but green.
+plant:use "magnets"
+
+-- What the operator does for a timetabled train that finds its signal at stop.
+local function eastward(position)
+  return function()
+    plant:operate("lever", "2", "center")
+    if plant:get "1LR" then
+      plant:operate("lever", "1", position)
+    end
+    if plant:position "1" == position then
+      plant:operate("lever", "2", "right")
+    end
+  end
+end
+
+local function westward(side, rival)
+  return function()
+    if plant:get(rival .. "AS") then
+      plant:operate("lever", "3", "center")
+      plant:operate("lever", "3", side)
+    end
+  end
+end
+
+local trains = plant:use "trains"
+trains:service("bridge_east", { at = "from_oakland", routes = { ["2Ra"] = eastward "normal" } })
+trains:service("tracy_east", { at = "from_oakland", routes = { ["2Rb"] = eastward "reverse" } })
+trains:service("bridge_west", { at = "from_bridge", routes = { ["351"] = westward("right", "353") } })
+trains:service("tracy_west", { at = "tracy", routes = { ["353"] = westward("left", "351") } })
 
 return plant

@@ -216,9 +216,9 @@ function tests.test_martinez_has_two_arms_at_one_joint()
     lever 1 reverse
     lever 2 right
     expect train T in ETT within 1min
-    train W enters at from_tracy
+    train W enters at tracy
     lever 3 left
-    expect trains gone within 5min]], 0)
+    expect trains gone within 10min]], 0)
 end
 
 function tests.test_oakland_runs_a_close_timetable()
