@@ -81,6 +81,10 @@ function tests.test_a_stop_stays_down_until_the_whole_train_is_over()
   ]])
 end
 
+function tests.test_a_train_that_follows_closely_does_not_hold_the_stop_down()
+  passes(line({}, STOPS), "occupy BT\noccupy AT\nexpect stop 1 tripping within 1s")
+end
+
 function tests.test_only_an_automatic_stop_is_keyed_by_and_only_for_one_train()
   passes(line({ [5] = "" }, STOPS), [[
     fail rail DT

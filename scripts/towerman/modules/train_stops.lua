@@ -83,7 +83,10 @@ local function wire_stop(plant, signal, stroke, reversed)
   local down, behind = R(name .. ".stop_down"), port.facing and port.facing.piece.circuit
   share_control(plant, name, down)
   -- The arm must not rise under a train, which shunts both sides of the joint until its last car is over.
-  local VS = plant:relay(name .. "VS", down * ~R(port.piece.circuit) * ~R(behind or false))
+  -- One that comes up behind a circuit already occupied (VAS down) is not over the arm.
+  local beyond = R(port.piece.circuit)
+  local VAS = behind and plant:relay(name .. "VAS", ~R(behind) * (beyond + R(name .. "VAS"))) or true
+  local VS = plant:relay(name .. "VS", down * ~beyond * VAS)
   local VKS = automatic and behind and key_by(plant, name, behind) or false
   local V = plant:relay(name .. "V", any(name .. "VH", VS, VKS, reversed))
   -- Air holds the arm down against a spring, so any failure leaves it tripping.
