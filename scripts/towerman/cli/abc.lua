@@ -27,23 +27,34 @@ function abc.declare_option(command)
   command:option("--abc", "The ABC program. Default: berkeley-abc, yosys-abc or abc, on the PATH."):argname "PROGRAM"
 end
 
--- Only `pdr` can prove. The others are bounded, and are used to find a counterexample sooner.
-local ENGINES = {
-  prove = "pdr -T %d",
-  hunt = "sim3 -F 400 -W 16 -R 200 -T %d",
-}
-
----@param file string
----@return string[]? steps
-local function read_steps(file)
-  local handle <close> = io.open(file)
-  local lines = {}
-  for line in handle and handle:lines() or function() end do
-    lines[#lines + 1] = line:match "^[01]*"
+--- Runs commands on a model, in a folder of their own.
+---@param program string
+---@param aiger string
+---@param commands string may write the file "answer"
+---@param seconds number
+---@return string output
+---@return string? answer
+local function run(program, aiger, commands, seconds)
+  local folder = system.temporary_folder() or session.reject "cannot make a temporary folder"
+  local write, close = session.create(folder .. "/model.aig")
+  write(aiger)
+  close()
+  -- Not every engine keeps to a time limit of its own.
+  local pipe = assert(io.popen(("cd %s && ulimit -c 0 && ulimit -t %d && exec %s -s -c %s 2>&1 </dev/null"):format(
+    quoted(folder), math.ceil(seconds) + 1, quoted(program:find "/" and system.real_path(program) or program),
+    quoted("read_aiger model.aig; " .. commands))))
+  local output = pipe:read "a"
+  pipe:close()
+  local handle <close> = io.open(folder .. "/answer", "rb")
+  local answer = handle and handle:read "a"
+  for _, name in ipairs { "/model.aig", "/answer", "/abc.history", "" } do
+    os.remove(folder .. name)
   end
-  -- The first line has the latches.
-  return lines[2] and table.move(lines, 2, #lines, 1, {}) or nil
+  return output, answer
 end
+
+-- Only `pdr` can prove. Random simulation is bounded, and is used to find a counterexample sooner.
+local ENGINES = { prove = "pdr -T %d", hunt = "sim3 -F 400 -W 16 -R 200 -T %d" }
 
 --- Asks whether the one output of an AIGER model can ever be true.
 ---@param program string
@@ -56,23 +67,34 @@ function abc.check(program, aiger, seconds, engine)
   if not aiger then
     return "proved"
   end
-  local folder = system.temporary_folder() or session.reject "cannot make a temporary folder"
-  local write, close = session.create(folder .. "/model.aig")
-  write(aiger)
-  close()
-  local script = ("read_aiger model.aig; %s; write_cex -a trace"):format(ENGINES[engine or "prove"]:format(math.ceil(seconds)))
-  local resolved = program:find "/" and system.real_path(program) or program
-  local pipe = assert(io.popen(("cd %s && %s -s -c %s 2>&1 </dev/null"):format(quoted(folder), quoted(resolved), quoted(script))))
-  local output = pipe:read "a"
-  pipe:close()
-  local steps = output:find "was asserted in frame" and read_steps(folder .. "/trace")
-  for _, name in ipairs { "/model.aig", "/trace", "/abc.history", "" } do
-    os.remove(folder .. name)
-  end
-  if steps then
+  local commands = ENGINES[engine or "prove"]:format(math.ceil(seconds)) .. "; write_cex -a answer"
+  local output, trace = run(program, aiger, commands, seconds)
+  if trace and output:find "was asserted in frame" then
+    local steps = {}
+    -- The first line has the latches.
+    for step in trace:gmatch "\n([01]+)" do
+      steps[#steps + 1] = step
+    end
     return "refuted", steps
   end
   return engine ~= "hunt" and output:find "Property proved" and "proved" or "undecided"
+end
+
+--- Finds the largest set of outputs whose being false in one step keeps them all false in the next. As they are false
+--- at the start too, they are false for ever, and ABC hands back the model with those outputs made constant.
+---@param program string
+---@param aiger string
+---@param count integer how many of the first outputs are of interest
+---@param seconds number
+---@return boolean[] proved
+function abc.induct(program, aiger, count, seconds)
+  local _, reduced = run(program, aiger, "scorr -o -s; write_aiger answer", seconds)
+  local lines, proved = (reduced or ""):gmatch "([^\n]*)\n", {}
+  local latches = (lines() or ""):match "^aig %d+ %d+ (%d+) %d+ %d+$"
+  for index = 1, latches and tonumber(latches) + count or 0 do
+    proved[index - tonumber(latches)] = lines() == "0"
+  end
+  return table.move(proved, 1, count, 1, {})
 end
 
 return abc

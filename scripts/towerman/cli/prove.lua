@@ -127,6 +127,19 @@ local function decide(arguments, summary, goal)
   return verdict
 end
 
+--- The quick way, which is enough for most rules: induction, with lemmas that the plant's side has guessed.
+---@param arguments table
+---@return table<string, boolean> proved by the rule's name
+local function prove_by_induction(arguments)
+  local sandbox <close> = session.open(arguments, function() end, { tolerant = true })
+  local aiger, names = session.must(sandbox:call("tool", "proof", "ask_by_induction"))
+  local proved = {}
+  for index, holds in ipairs(names[1] and abc.induct(arguments.abc, aiger, #names, arguments.timeout) or {}) do
+    proved[names[index]] = holds
+  end
+  return proved
+end
+
 --- Finds signals that never clear: random operation clears most, and the rest are put to the model checker.
 ---@param arguments table
 ---@param summary table
@@ -192,18 +205,25 @@ local function run(arguments)
     local sandbox <close> = session.open(arguments, function() end, { tolerant = true })
     summary = session.must(sandbox:call("tool", "proof", "goals"))
   end
-  local counts, orders, warnings, all_cut = { proved = 0, refuted = 0, undecided = 0 }, {}, {}, true
+  local counts, orders, all_cut = { proved = 0, refuted = 0, undecided = 0 }, {}, true
   print((summary.title:gsub("%c", " ")))
-  workers.each(list.extend(summary.goals, { { vacuity = true } }), arguments.jobs, function(goal)
-    if goal.vacuity then
-      return find_vacuous(arguments, summary)
-    end
-    return goal.timed and { result = "to soak" } or decide(arguments, summary, goal)
+  io.stdout:flush()
+  local first = {}
+  workers.each({
+    prove_by_induction,
+    function()
+      return { settles = decide(arguments, summary, summary.goals[1]), warnings = find_vacuous(arguments, summary) }
+    end,
+  }, arguments.jobs, function(task)
+    return task(arguments)
+  end, function(result)
+    first[#first + 1] = result
+  end)
+  local by_induction, warnings = first[1], first[2].warnings
+  workers.each(summary.goals, arguments.jobs, function(goal)
+    return goal.timed and { result = "to soak" } or goal.name == "settles" and first[2].settles
+      or by_induction[goal.name] and { result = "proved", cut = true } or decide(arguments, summary, goal)
   end, function(verdict, goal)
-    if goal.vacuity then
-      warnings = verdict
-      return
-    end
     counts[verdict.result] = (counts[verdict.result] or 0) + 1
     all_cut = all_cut and (verdict.cut or verdict.result ~= "proved" or goal.name == "settles")
     print(("  %-9s  %-13s  %s"):format(verdict.result, goal.name, goal.says:gsub("%c", " ")))

@@ -69,13 +69,16 @@ function Aig:either(a, b)
 end
 
 ---@param literals integer[]
+---@param first? integer
+---@param last? integer
 ---@return integer
-function Aig:all(literals)
-  local result = 1
-  for _, literal in ipairs(literals) do
-    result = self:both(result, literal)
+function Aig:all(literals, first, last)
+  first, last = first or 1, last or #literals
+  if first >= last then
+    return literals[last] or 1
   end
-  return result
+  local middle = (first + last) // 2
+  return self:both(self:all(literals, first, middle), self:all(literals, middle + 1, last))
 end
 
 ---@param literals integer[]

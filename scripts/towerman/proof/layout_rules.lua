@@ -1,10 +1,18 @@
 -- The layout's safety rules as gates on a model; safety/monitor.lua checks the same rules in a running plant.
--- Each function gives a literal that is true in a settled state that breaks its rule.
 local Aig = require "towerman.proof.aig"
 local circuit = require "towerman.circuit"
 local list = require "towerman.list"
 
+--- A literal that is true while a train holds a piece; proof/lemmas.lua guesses what follows from it.
+---@class Hold
+---@field literal integer
+---@field track? string
+---@field points string[] relays
+---@field arriving? integer for a train in its route: true while it also holds the way before
+---@field at_signal? boolean
+
 ---@class RuleGates
+---@field holds Hold[]
 ---@field model Model
 ---@field aig Aig
 ---@field facts Facts
@@ -68,7 +76,7 @@ end
 ---@param facts Facts
 ---@return RuleGates
 function rules.new(model, facts)
-  local gates = setmetatable({ model = model, aig = model.aig, facts = facts, order = {}, passes = 1 }, Gates)
+  local gates = setmetatable({ model = model, aig = model.aig, facts = facts, order = {}, passes = 1, holds = {} }, Gates)
   gates:order_ports()
   return gates
 end
@@ -83,36 +91,35 @@ end
 ---@param at_port fun(port: Port, arriving: integer): integer what enters a port
 ---@param takes fun(way: Way): integer whether it goes on over a way
 ---@return table<Way, integer>
----@return table<Port, integer>
 function Gates:spread(at_port, takes)
-  local aig, on_way, entering = self.aig, {}, {}
+  local aig, on_way = self.aig, {}
   for _ = 1, self.passes do
     for _, port in ipairs(self.order) do
       local arriving = Aig.FALSE
       for _, back in ipairs(port.facing and not self.facts.post_at[port] and port.facing.ways or {}) do
         arriving = aig:either(arriving, on_way[back.back] or Aig.FALSE)
       end
-      entering[port] = at_port(port, arriving)
+      local entering = at_port(port, arriving)
       for _, way in ipairs(port.ways) do
-        on_way[way] = aig:both(entering[port], takes(way))
+        on_way[way] = aig:both(entering, takes(way))
       end
     end
   end
-  return on_way, entering
+  return on_way
 end
 
 --- The ways that signals lead over. Open facing points count as normal, and a trailing switch is run through.
----@param shows fun(post: Post): CircuitNode
+---@param shows fun(post: Post): integer
 ---@param passes? fun(port: Port): boolean
 ---@return table<Way, integer>
 function Gates:signalled(shows, passes)
-  return (self:spread(function(port, arriving)
+  return self:spread(function(port, arriving)
     local post = self.facts.post_at[port]
-    return post and self.model:literal(shows(post)) or (not passes or passes(port)) and arriving or Aig.FALSE
+    return post and shows(post) or (not passes or passes(port)) and arriving or Aig.FALSE
   end, function(way)
     local second = way.from.ways[2]
     return second and self.model:literal(self.facts:lies(second)) ~ (way == second and 0 or 1) or Aig.TRUE
-  end))
+  end)
 end
 
 ---@param rule string
@@ -120,55 +127,78 @@ end
 ---@return table<Way, integer>
 function Gates:cleared(rule, field)
   return self:signalled(function(post)
-    return post[field or "proceed"] * ~self.facts:post_excused(rule, post)
+    return self.model:literal(post[field or "proceed"] * ~self.facts:post_excused(rule, post))
   end)
 end
 
---- The ways ahead of or under a train that has entered a clear route. A circuit lets go once it is vacant and the one
---- before it has let go. A switch thrown by hand ends the route.
----@return table<Way, integer> ways
----@return table<Port, integer> ports
+---@param literal integer
+---@param piece Piece
+---@param arriving? integer
+---@param at_signal? boolean
+function Gates:add_hold(literal, piece, arriving, at_signal)
+  local movable, points = self.facts.movables[piece], {}
+  circuit.each_contact(movable and movable.points.normal + movable.points.reverse or false, function(name)
+    points[#points + 1] = name
+  end)
+  list.add(self, "holds", { literal = literal, track = piece.circuit, points = points, arriving = arriving, at_signal = at_signal })
+end
+
+--- Whether a circuit is occupied once the world has acted.
+---@param track string?
+---@return integer literal
+function Gates:about_to_be_occupied(track)
+  return track and self.model:next_value(track) ~ 1 or Aig.FALSE
+end
+
+--- The ways ahead of or under a train that has entered a clear route. Each lets go once its circuit is vacant and the
+--- way before it has let go, and a switch thrown by hand ends the route. They are noted as the world acts, and not
+--- after the settling, which keeps the reasons why a plant is safe short enough for the model checker to find.
+---@return table<Way, integer>
 function Gates:entered()
-  if not self.entered_ways then
-    local aig, model, facts, kept, keep = self.aig, self.model, self.facts, {}, {}
-    local function starts_circuit(port)
-      return facts.post_at[port] or port.facing.piece.circuit ~= port.piece.circuit
-    end
-    for _, port in ipairs(self.order) do
-      if starts_circuit(port) then
-        kept[port], keep[port] = model:memory()
-      end
-    end
-    self.entered_ways, self.entered_ports = self:spread(function(port, arriving)
-      local post, occupied = facts.post_at[port], self:occupied(port.piece.circuit)
-      if post then
-        return aig:both(occupied, aig:either(kept[port], model:literal(post.proceed)))
-      end
-      return kept[port] and aig:either(arriving, aig:both(kept[port], occupied)) or arriving
-    end, function(way)
-      return facts:trails_spring(way) and Aig.TRUE or model:literal(facts:lies(way))
-    end)
-    for _, port in ipairs(self.order) do
-      local post = facts.post_at[port]
-      if keep[port] then
-        keep[port](aig:either(self.entered_ports[port], post and model:literal(post.proceed) or Aig.FALSE))
-      end
+  if self.entered_ways then
+    return self.entered_ways
+  end
+  local aig, model, facts, noted, behind = self.aig, self.model, self.facts, {}, {}
+  for _, port in ipairs(self.order) do
+    for _, way in ipairs(port.ways) do
+      noted[way] = aig:latch(nil)
     end
   end
-  return self.entered_ways, self.entered_ports
+  local function still_held(held, occupied)
+    return self:spread(function(port, arriving)
+      behind[port] = held == noted and arriving or behind[port]
+      return aig:either(arriving, occupied(self, port.piece.circuit))
+    end, function(way)
+      local movable = facts.movables[way.from.piece]
+      local by_hand = movable and not movable.switch.power and not facts:trails_spring(way)
+      return aig:both(held[way], by_hand and model:literal(facts:lies(way)) or Aig.TRUE)
+    end)
+  end
+  self.entered_ways = still_held(noted, Gates.occupied)
+  local kept = still_held(self.entered_ways, Gates.about_to_be_occupied)
+  local entering = self:signalled(function(post)
+    return aig:both(model:literal(post.proceed), self:about_to_be_occupied(post.port.piece.circuit))
+  end)
+  for _, port in ipairs(self.order) do
+    for _, way in ipairs(port.ways) do
+      aig:drive(noted[way], aig:choose(model.settled, aig:either(kept[way], entering[way]), self.entered_ways[way]))
+      self:add_hold(self.entered_ways[way], port.piece, behind[port], facts.post_at[port] ~= nil)
+    end
+  end
+  return self.entered_ways
 end
 
 ---@param on_way table<Way, integer>
 ---@param wrong fun(way: Way): integer
----@return integer literal
-function Gates:any_way(on_way, wrong)
+---@return integer[] literals
+function Gates:each_way(on_way, wrong)
   local found = {}
   for _, port in ipairs(self.order) do
     for _, way in ipairs(port.ways) do
       found[#found + 1] = self.aig:both(on_way[way], wrong(way))
     end
   end
-  return self.aig:any(found)
+  return found
 end
 
 local checks = {}
@@ -184,12 +214,12 @@ function checks.conflict(gates)
     end
   end
   local promised = gates:cleared("conflict", "promises_track")
-  return aig:either(gates:any_way(cleared, others(cleared)), gates:any_way(promised, others(entered)))
+  return list.extend(gates:each_way(cleared, others(cleared)), gates:each_way(promised, others(entered)))
 end
 
 ---@param gates RuleGates
 function checks.switches(gates)
-  return gates:any_way(gates:cleared "switches", function(way)
+  return gates:each_way(gates:cleared "switches", function(way)
     return gates.model:literal(gates.facts:secured(way)) ~ 1
   end)
 end
@@ -197,36 +227,38 @@ end
 ---@param gates RuleGates
 checks["route-locking"] = function(gates)
   local aig, model, facts, found = gates.aig, gates.model, gates.facts, {}
-  local _, entered = gates:entered()
+  local entered = gates:entered()
   for _, piece in ipairs(facts.plan.pieces) do
     local movable = facts.movables[piece]
     if movable and movable.switch.power then
-      local starts = Aig.FALSE
+      local bound = model:literal(~facts:excused("route-locking", { piece.name, piece.lever }))
+      local held = gates:about_to_be_occupied(piece.circuit)
       for _, side in ipairs { movable.points.normal, movable.points.reverse } do
-        local lay, remember = model:memory(facts.plant:get(side))
-        remember(model:literal(side))
-        starts = aig:either(starts, aig:both(lay, model:literal(side) ~ 1))
+        local lay_under_train, note = model:memory()
+        note(aig:both(model:literal(side), held))
+        gates:add_hold(lay_under_train, piece)
+        found[#found + 1] = aig:all { bound, lay_under_train, model:literal(~side) }
       end
-      local ahead = aig:any(list.map(piece.ports, function(port)
-        return entered[port]
-      end))
-      local excused = model:literal(facts:excused("route-locking", { piece.name, piece.lever }))
-      found[#found + 1] = aig:all { starts, aig:either(gates:occupied(piece.circuit), ahead), excused ~ 1 }
+      for _, way in ipairs(piece.ways) do
+        local lay, note = model:memory()
+        note(model:literal(facts:lies(way)))
+        found[#found + 1] = aig:all { bound, entered[way] or Aig.FALSE, lay, model:literal(~facts:lies(way)) }
+      end
     end
   end
-  return aig:any(found)
+  return found
 end
 
 ---@param gates RuleGates
 checks["track-clear"] = function(gates)
   local function check(beyond_first, passes)
-    return gates:any_way(gates:signalled(function(post)
-      return post.promises_track * ~gates.facts:post_excused("track-clear", post, beyond_first)
+    return gates:each_way(gates:signalled(function(post)
+      return gates.model:literal(post.promises_track * ~gates.facts:post_excused("track-clear", post, beyond_first))
     end, passes), function(way)
       return gates:occupied(way.from.piece.circuit)
     end)
   end
-  return gates.aig:either(check(true), check(false, function(port)
+  return list.extend(check(true), check(false, function(port)
     return port.facing.piece.circuit == port.piece.circuit
   end))
 end
@@ -271,34 +303,32 @@ end
 ---@param gates RuleGates
 function checks.traffic(gates)
   local cleared = gates:cleared "traffic"
-  local found = {
-    gates:any_way(cleared, opposed_beyond(gates, cleared)),
-    gates:any_way(gates:cleared("traffic", "promises_track"), opposed_beyond(gates, (gates:entered()))),
-    gates:any_way(cleared, function(way)
-      return gates.aig:any(list.map(gates.facts.traffic_at[way.from] or {}, function(set)
-        return gates.model:literal(set.against)
-      end))
-    end),
-  }
+  local found = list.extend(gates:each_way(cleared, opposed_beyond(gates, cleared)), gates:each_way(cleared, function(way)
+    return gates.aig:any(list.map(gates.facts.traffic_at[way.from] or {}, function(set)
+      return gates.model:literal(set.against)
+    end))
+  end))
+  list.extend(found, gates:each_way(gates:cleared("traffic", "promises_track"), opposed_beyond(gates, gates:entered())))
   for _, traffic in ipairs(gates.facts.plant:list "guarded traffic") do
     found[#found + 1] = turned_under_train(gates, traffic)
   end
-  return gates.aig:any(found)
+  return found
 end
 
 ---@param gates RuleGates
 function checks.bridge(gates)
-  return gates:any_way(gates:cleared "bridge", function(way)
+  return gates:each_way(gates:cleared "bridge", function(way)
     return gates.aig:any(list.map(gates.facts.bridge_of[way.from.piece.circuit] or {}, function(bridge)
       return gates.model:literal(~bridge.safe)
     end))
   end)
 end
 
+--- True in a settled state that breaks the rule.
 ---@param name string
 ---@return integer literal
 function Gates:broken(name)
-  return self.aig:both(self.model.settled, checks[name](self))
+  return self.aig:both(self.model.settled, self.aig:any(checks[name](self)))
 end
 
 return rules

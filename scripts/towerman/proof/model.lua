@@ -24,6 +24,7 @@ local list = require "towerman.list"
 ---@field aig Aig
 ---@field cut boolean selection is free in every round
 ---@field values table<integer, integer> literals by id
+---@field members integer[] the ids that have latches
 ---@field relays {id: integer, value: integer, moves: integer}[] those that can move within a settling
 ---@field timers Timer[]
 ---@field toggles Toggle[]
@@ -91,6 +92,23 @@ function Model:add_member(id)
   if coil ~= value then
     list.add(self, "relays", member)
   end
+end
+
+--- What a relay or track will be after this step.
+---@param name string
+---@return integer literal
+function Model:next_value(name)
+  local value = self:value(kernel.find(name))
+  return self.aig.latches[value >> 1].next ~ value & 1
+end
+
+--- A field relay that is slow and holds itself stands for something like a pair of points.
+---@param plant Plant
+---@param id integer
+---@return boolean
+function Model.is_moving_part(plant, id)
+  local _, pick, drop = kernel.definition(id)
+  return plant.layers[id] == "field" and pick + drop > 0 and list.set(kernel.contacts(id))[id] == true
 end
 
 --- A latch that takes a value in settled states only.

@@ -5,6 +5,7 @@ local RULES = require("towerman.safety.declaring").RULES
 local circuit = require "towerman.circuit"
 local kernel = require "towerman.kernel"
 local layout_rules = require "towerman.proof.layout_rules"
+local lemmas = require "towerman.proof.lemmas"
 local list = require "towerman.list"
 local native = require "towerman.native"
 local settling = require "towerman.proof.settling"
@@ -181,22 +182,46 @@ function proof.read_answer(_, steps)
   }
 end
 
---- The whole plant, with an output for each rule that is true when it is broken, and one for a race.
+--- An output for each rule that a proof can speak of, true when it is broken.
+---@param plant Plant
+---@param model Model
+---@return {name: string, literal: integer}[]
+---@return Hold[]
+local function rule_outputs(plant, model)
+  local gates = has_layout_rules(plant) and layout_rules.new(model, Facts.of(plant))
+  return list.map(proof.goals(plant).goals, function(goal)
+    local never = own_rule(plant, goal.name)
+    if goal.timed or goal.name == "settles" then
+      return nil
+    end
+    local broken = never ~= nil and model.aig:both(model.settled, model:literal(never)) or gates:broken(goal.name)
+    return { name = goal.name, literal = broken }
+  end), gates and gates.holds or {}
+end
+
+--- All the rules at once, with selection left free, followed by guesses at lemmas that may prove them by induction.
+---@param plant Plant
+---@return string aiger
+---@return string[] names of the rules, in the order of their outputs
+function proof.ask_by_induction(plant)
+  local read = list.map(plant.rules, function(rule)
+    return plant:circuit_of(rule.id)
+  end)
+  list.extend(read, has_layout_rules(plant) and layout_rules.read(Facts.of(plant)) or {})
+  local model = Model.new(plant, { cut = true }, read)
+  local outputs, holds = rule_outputs(plant, model)
+  local names = list.names(outputs)
+  for index, guess in ipairs(lemmas.guess(model, holds)) do
+    outputs[#outputs + 1] = { name = "guess:" .. index, literal = guess }
+  end
+  return (model.aig:write(outputs)), names
+end
+
+--- The whole plant, with an output that is true in a race, and one for each rule.
 ---@param plant Plant
 function proof.export(plant)
   local model = Model.new(plant, {}, all_names(plant))
-  local gates = has_layout_rules(plant) and layout_rules.new(model, Facts.of(plant))
-  local outputs = list.map(proof.goals(plant).goals, function(goal)
-    local never = own_rule(plant, goal.name)
-    if goal.timed then
-      return nil
-    end
-    return {
-      name = goal.name,
-      literal = goal.name == "settles" and settling.by_search(model)
-        or never ~= nil and model.aig:both(model.settled, model:literal(never)) or gates:broken(goal.name),
-    }
-  end)
+  local outputs = list.extend({ { name = "settles", literal = settling.by_search(model) } }, (rule_outputs(plant, model)))
   native.emit("export", (model.aig:write(outputs)))
 end
 

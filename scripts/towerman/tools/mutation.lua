@@ -1,0 +1,118 @@
+-- Bridging the contacts of the vital circuits, one at a time, as a careless maintainer's jumper would.
+local Model = require "towerman.proof.model"
+local circuit = require "towerman.circuit"
+local kernel = require "towerman.kernel"
+local lemmas = require "towerman.proof.lemmas"
+local list = require "towerman.list"
+local native = require "towerman.native"
+local problem = require "towerman.problem"
+
+local mutation = {}
+
+---@class Contact
+---@field id integer the relay whose circuit it is in
+---@field index integer counted from the left
+
+---@param plant Plant
+---@param contact Contact
+---@return CircuitNode
+local function bridged(plant, contact)
+  local index = 0
+  return circuit.substitute(plant:circuit_of(contact.id), function()
+    index = index + 1
+    return index == contact.index or nil
+  end)
+end
+
+--- Closed just when the bridge feeds a coil that would otherwise be dead.
+---@param plant Plant
+---@param contact Contact
+---@return CircuitNode
+local function difference(plant, contact)
+  return bridged(plant, contact) * ~circuit.contact(plant:circuit_of(contact.id))
+end
+
+---@param plant Plant
+---@return Contact[]
+function mutation.contacts(plant)
+  local contacts = {}
+  for id in plant:each_id() do
+    for index = 1, plant.layers[id] == "vital" and #kernel.contacts(id) or 0 do
+      contacts[#contacts + 1] = { id = id, index = index }
+    end
+  end
+  return contacts
+end
+
+--- Before the start: bridges one contact.
+---@param plant Plant
+---@param contact Contact
+function mutation.bridge(plant, contact)
+  kernel.wire(contact.id, bridged(plant, contact))
+end
+
+local telltales = {}
+
+--- Before the start: gives each contact a relay that sticks up if bridging it would ever change its coil. A scenario
+--- that leaves that down runs the same with the bridge, and need not be tried.
+---@param plant Plant
+---@param contacts Contact[]
+function mutation.add_telltales(plant, contacts)
+  local where = plant:pack(plant.place)
+  for number, contact in ipairs(contacts) do
+    local name = "telltale." .. number
+    telltales[number] = plant:define("relay", name, difference(plant, contact) + name, { layer = "rule" }, where)
+    native.renew_time()
+  end
+end
+
+--- Only in rounds is a telltale sure to see every state that the coil sees.
+---@param plant Plant
+---@return integer[] numbers of the contacts that mattered
+---@return integer cost of the scenario, in moves
+function mutation.read_telltales(plant)
+  local mattered = {}
+  for number, id in ipairs(telltales) do
+    mattered[#mattered + 1] = (kernel.get(id) or plant.order ~= "together") and number or nil
+  end
+  return mattered, kernel.moves()
+end
+
+--- An output for each contact, which stays false if it is redundant; then guesses that may help to show that.
+---@param plant Plant
+---@param contacts Contact[]
+---@return string aiger
+function mutation.ask_redundant(plant, contacts)
+  local trees = list.map(contacts, function(contact)
+    return difference(plant, contact)
+  end)
+  local model, outputs = Model.new(plant, { cut = true }, trees), {}
+  for _, literal in ipairs(list.extend(list.map(trees, function(tree)
+    return model:literal(tree)
+  end), lemmas.guess(model, {}))) do
+    outputs[#outputs + 1] = { name = "contact:" .. #outputs, literal = literal }
+  end
+  return (model.aig:write(outputs))
+end
+
+--- Each with its place, and its circuit with the contact in square brackets.
+---@param plant Plant
+---@param contacts Contact[]
+---@return string[] lines
+---@return string title
+function mutation.describe(plant, contacts)
+  return list.map(contacts, function(contact)
+    local index, own = 0, nil
+    local text = circuit.text(plant:circuit_of(contact.id)):gsub("~?[%w_.]+", function(word)
+      index = index + ((word == "true" or word == "false") and 0 or 1)
+      if index == contact.index and not own then
+        own = word
+        return "[" .. word .. "]"
+      end
+    end)
+    return ("%s: no scenario notices %s bridged in %s = %s"):format(problem.where(plant:place_of(contact.id)), own,
+      kernel.name(contact.id), text)
+  end), plant.title
+end
+
+return mutation
