@@ -14,11 +14,20 @@ local door = {}
 
 local commands_run = 0
 
+---@class LoadOptions
+---@field named_at? Place
+---@field rules? "on"|"off"|"own" the layout's; "own" is on unless the plant is imported
+---@field tolerant? boolean leaves a broken rule pending
+---@field mutation? table a function of towerman.tools.mutation to call before the start, and its argument
+
 ---@param name string
----@param how? {named_at: Place?, rules: "on"|"off"|"own"|nil, tolerant: boolean?} `tolerant` leaves a broken rule pending
+---@param how? LoadOptions
 function door.load(name, how)
   how = how or {}
   local plant = loading.wire(name, how.named_at)
+  if how.mutation then
+    require("towerman.tools.mutation")[how.mutation[1]](plant, how.mutation[2])
+  end
   plant:start()
   plant:check_rules(how.rules == "on" or how.rules == "own" and not plant.imported)
   if not how.tolerant then

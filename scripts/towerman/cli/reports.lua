@@ -5,11 +5,13 @@ local session = require "towerman.cli.session"
 ---@class Result
 ---@field scenario Scenario
 ---@field failure? Failure
+---@field moved? integer[] ids, with --coverage
 ---@field output string what it printed, with any trace
 
 ---@class Reporter
 ---@field begin fun(count: integer)
 ---@field result fun(result: Result, number: integer)
+---@field note fun(line: string)
 ---@field finish fun(summary: string)
 
 local reports = {}
@@ -52,6 +54,7 @@ function reports.plain(quiet)
         print(failure.message)
       end
     end,
+    note = print,
     finish = print,
   }
 end
@@ -66,6 +69,9 @@ function reports.tap()
       local title = one_line(result.scenario.title):gsub("[\\#]", "\\%0")
       print(("%s %d - %s"):format(result.failure and "not ok" or "ok", number, title))
       io.stdout:write(prefixed(result.output, "# "), prefixed(result.failure and result.failure.message or "", "# "))
+    end,
+    note = function(line)
+      print("# " .. one_line(line))
     end,
     finish = function(summary)
       print("# " .. summary)

@@ -1,10 +1,13 @@
 -- towerman test
+local abc = require "towerman.cli.abc"
+local adequacy = require "towerman.cli.adequacy"
 local list = require "towerman.list"
 local path = require "towerman.path"
 local reports = require "towerman.cli.reports"
 local scenarios = require "towerman.cli.scenarios"
 local session = require "towerman.cli.session"
 local system = require "towerman.system"
+local workers = require "towerman.cli.workers"
 
 -- A scenario's output waits for its result, outside the plant's memory limit.
 local MOST_OUTPUT, OUTPUT_OVERHEAD = 128 << 20, 48
@@ -63,6 +66,9 @@ local function run_one(scenario, arguments, vcd, graph, unloadable)
     write_vcd, close_vcd = session.create(vcd)
     ok, failure = sandbox:call("tool", "recording", "vcd")
   end
+  if ok and arguments.coverage then
+    ok, failure = sandbox:call("tool", "coverage", "begin")
+  end
   if ok then
     ok, failure = sandbox:call("run_scenario", scenario)
   end
@@ -75,7 +81,8 @@ local function run_one(scenario, arguments, vcd, graph, unloadable)
     sandbox:call("tool", "recording", "end_vcd")
     close_vcd()
   end
-  return { scenario = scenario, failure = not ok and failure or nil, output = table.concat(output) }
+  local moved = ok and arguments.coverage and session.must(sandbox:call("tool", "coverage", "moved")) or nil
+  return { scenario = scenario, failure = not ok and failure or nil, output = table.concat(output), moved = moved }
 end
 
 ---@param arguments table
@@ -90,7 +97,8 @@ local function choose(arguments)
   if not chosen[1] then
     session.reject("no scenario has '%s' in its title", table.concat(filters, "' or '"))
   end
-  return chosen
+  -- With --mutate it is the contacts that are shared out, since each needs all the scenarios.
+  return workers.shard(chosen, not arguments.mutate and arguments.shard or nil)
 end
 
 ---@param arguments table
@@ -104,15 +112,24 @@ local function run(arguments)
   local reporter = arguments.tap and reports.tap() or reports.plain(arguments.quiet)
   local results, failed, status, unloadable = {}, 0, session.GOOD, {}
   reporter.begin(#chosen)
-  for number, scenario in ipairs(chosen) do
-    local result = run_one(scenario, arguments, output_file(arguments.vcd, ".vcd", number, #chosen),
+  workers.each(chosen, arguments.jobs, function(scenario, number)
+    return run_one(scenario, arguments, output_file(arguments.vcd, ".vcd", number, #chosen),
       output_file(arguments.graph, ".svg", number, #chosen), unloadable)
+  end, function(result, _, number)
     results[number] = result
     if result.failure then
       failed, status = failed + 1, math.max(status, session.exit_status(result.failure))
     end
     reporter.result(result, number)
     io.stdout:flush()
+  end)
+  if arguments.coverage then
+    adequacy.coverage(arguments, results, reporter.note)
+  end
+  if arguments.mutate and failed == 0 and adequacy.mutate(arguments, results, reporter.note) < (arguments.at_least or 0) then
+    status = session.FAILED
+  elseif arguments.mutate and failed > 0 then
+    reporter.note "no contact was bridged: the scenarios must pass first"
   end
   if write_junit then
     write_junit(reports.junit(results))
@@ -137,6 +154,15 @@ return {
     command:option("--vcd", "Write a waveform. With several scenarios the files are numbered in turn."):argname "FILE"
     command:option("--graph", "Write the plant's train graph as SVG, numbered in the same way."):argname "FILE"
     command:flag("--trace", "Print each line, and every change that follows it.")
+    command:flag("--coverage", "List the relays that never moved.")
+    command:flag("--mutate", "Bridge each contact of the vital circuits in turn, and list those that no scenario notices.")
+    command:option("--sample", "With --mutate, bridge only this many contacts of each plant."):argname "N"
+      :convert(session.number(1, 1 << 40, true))
+    command:option("--at-least", "With --mutate, exit with 1 if a smaller share of a plant's is caught."):argname "PERCENT"
+      :convert(session.number(0, 100))
+    abc.declare_option(command)
+    workers.declare_jobs(command, 1)
+    workers.declare_shard(command)
   end,
   run = run,
 }

@@ -140,7 +140,8 @@ function Gates:add_hold(literal, piece, arriving, at_signal)
   circuit.each_contact(movable and movable.points.normal + movable.points.reverse or false, function(name)
     points[#points + 1] = name
   end)
-  list.add(self, "holds", { literal = literal, track = piece.circuit, points = points, arriving = arriving, at_signal = at_signal })
+  list.add(self, "holds",
+    { literal = literal, track = piece.circuit, points = points, arriving = arriving, at_signal = at_signal })
 end
 
 --- Whether a circuit is occupied once the world has acted.
@@ -161,7 +162,7 @@ function Gates:entered()
   local aig, model, facts, noted, behind = self.aig, self.model, self.facts, {}, {}
   for _, port in ipairs(self.order) do
     for _, way in ipairs(port.ways) do
-      noted[way] = aig:latch(nil)
+      noted[way] = aig:latch(("held:%d:%s:%s:%s"):format(aig.count, port.piece.name, port.joint.name, way.to.joint.name))
     end
   end
   local function still_held(held, occupied)

@@ -30,7 +30,8 @@ function coverage.report(plant, seen)
   for id in plant:each_id() do
     if kernel.definition(id) == "relay" and plant.layers[id] ~= "rule" then
       count = count + 1
-      lines[#lines + 1] = not seen[id] and ("%s: %s never moved"):format(problem.where(plant:place_of(id)), kernel.name(id)) or nil
+      local where = not seen[id] and problem.where(plant:place_of(id))
+      lines[#lines + 1] = where and ("%s: %s never moved"):format(where, kernel.name(id)) or nil
     end
   end
   lines[#lines + 1] = ("%s: %d of %s moved"):format(plant.title, count - #lines, list.count(count, "relay"))
