@@ -50,6 +50,17 @@ function tests.test_the_emergency_release_does_not_bypass_a_signal()
   ]]), 0)
 end
 
+function tests.test_a_dead_release_relay_neither_clears_a_signal_nor_bypasses_the_track()
+  support.expect(support.scenario(LINE .. TRAFFIC:format ', release_time = "10s"', [[
+    expect signal 4 proceed
+    fail relay L.XN dead
+    expect signal 4 stop
+    occupy L1T
+    lever 5 reverse
+    expect traffic L forward for 1min
+  ]]), 0)
+end
+
 function tests.test_a_dead_code_line_is_not_a_quick_one()
   support.expect(support.scenario(LINE .. STATION .. 'station:switch "1"', [[
     fail relay S.control.D dead

@@ -65,17 +65,17 @@ end
 --- The time element of the emergency release.
 ---@param plant Plant
 ---@param chosen table
----@return CircuitNode XR up while the release is worked
+---@return CircuitNode XN up while the release is not worked, so that a dead one holds the signals at stop
 ---@return CircuitNode XTE up once it has run its time
 local function emergency_release(plant, chosen)
   if not chosen.release_time then
-    return R(false), R(false)
+    return R(true), R(false)
   end
   local name = chosen.name
   local button = chosen.release and plant:reads(chosen.release)
     or buttons.add(plant, name, { sealed = true, label = "emergency release of traffic " .. name })
-  local XR = plant:relay(name .. ".XR", button)
-  return XR, plant:relay(name .. ".XTE", XR, { pick = chosen.release_time })
+  local XN = plant:relay(name .. ".XN", ~button, UP)
+  return XN, plant:relay(name .. ".XTE", button * ~XN, { pick = chosen.release_time })
 end
 
 --- Closed while no signal is cleared into the stretch in one direction, or still holds its route.
@@ -146,7 +146,7 @@ end
 ---@param found Stretch
 ---@param chosen table
 local function wire(vital, traffic, found, chosen)
-  local plant, name, asked, XR, XTE = vital.plant, traffic.name, chosen.asked, chosen.XR, chosen.XTE
+  local plant, name, asked, XN, XTE = vital.plant, traffic.name, chosen.asked, chosen.XN, chosen.XTE
   plant:relay(traffic.vacant[1], all(list.map(found.tracks, function(track)
     return vital:vacant(track)
   end)), UP)
@@ -165,7 +165,7 @@ local function wire(vital, traffic, found, chosen)
     plant:relay(own[1], ~other * (turn[direction] + own * ~turn[OTHER[direction]]),
       { pick = CHANGEOVER, initially = direction == "forward" and "up" })
     plant:gloss(own[1], { up = ("traffic %s is %s"):format(name, direction) })
-    gate(vital, found[direction], own * ~other * ~XR, other * ~own)
+    gate(vital, found[direction], own * ~other * XN, other * ~own)
   end
   if chosen.release_time then
     declare_release(vital, traffic, found, XTE)
@@ -203,7 +203,7 @@ return function(plant, given)
     free = R(name .. ".free"),
   })
   chosen.asked = requests(plant, chosen)
-  chosen.XR, chosen.XTE = emergency_release(plant, chosen)
+  chosen.XN, chosen.XTE = emergency_release(plant, chosen)
   plant:guard_traffic(name, { tracks = found.tracks, from = chosen.from, forward = traffic.forward, backward = traffic.backward })
   plant:finally(function()
     wire(vital, traffic, found, chosen)
