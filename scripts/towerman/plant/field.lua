@@ -48,6 +48,7 @@ local Plant = {}
 
 local FIELD = { layer = "field" }
 local FIELD_OUTPUT = { layer = "field", output = true }
+local FIELD_OUTPUT_UP = { layer = "field", output = true, initially = "up" }
 local OVERLOAD_STROKES = 3
 
 ---@param plant Plant
@@ -224,7 +225,7 @@ function Plant:switch_machine(name, given)
     name = name,
     power = true,
     points = points,
-    normal = self:relay(name .. "NWP", normal, { layer = "field", output = true, initially = "up" }),
+    normal = self:relay(name .. "NWP", normal, FIELD_OUTPUT_UP),
     reverse = self:relay(name .. "RWP", reverse, FIELD_OUTPUT),
     locked = self:reads(chosen.locked),
   }
@@ -241,18 +242,20 @@ function Plant:hand_switch(name, given)
   local stand = self:input(name .. ".stand", FIELD)
   local points = list.map(ends_of(self, name), function(end_name)
     local sprung = chosen.spring and self:input(end_name .. ".sprung", FIELD) or R(false)
-    local one = add_points(self, end_name, ~stand * ~sprung + stand * sprung, stand * ~sprung + ~stand * sprung, 0)
-    one.spring = chosen.spring
-    return one
+    local normal, reverse = R(end_name .. ".normal"), R(end_name .. ".reverse")
+    self:relay(normal[1], (~stand * ~sprung + stand * sprung) * ~reverse, { layer = "field", initially = "up" })
+    self:relay(reverse[1], (stand * ~sprung + ~stand * sprung) * ~normal, FIELD)
+    return { name = end_name, normal = normal, reverse = reverse, spring = chosen.spring }
   end)
-  local locked = self:reads(chosen.locked)
+  -- Only a spring lets the points and the stand disagree.
+  local locked, rigid = self:reads(chosen.locked), R(not chosen.spring)
   self:control("stand", name, { normal = {}, reverse = { stand[1] } }, { order = { "normal", "reverse" }, locked = locked })
   return self:add_switch {
     name = name,
     power = false,
     points = points,
-    normal = self:relay(name .. "NWP", all_lie(points, "normal") * ~stand, { layer = "field", output = true, initially = "up" }),
-    reverse = self:relay(name .. "RWP", all_lie(points, "reverse") * stand, FIELD_OUTPUT),
+    normal = self:relay(name .. "NWP", all_lie(points, "normal") * (rigid + ~stand), FIELD_OUTPUT_UP),
+    reverse = self:relay(name .. "RWP", all_lie(points, "reverse") * (rigid + stand), FIELD_OUTPUT),
     locked = locked,
   }
 end
