@@ -5,6 +5,7 @@ local driver = require "towerman.trains.driver"
 local entry = require "towerman.trains.entry"
 local kernel = require "towerman.kernel"
 local list = require "towerman.list"
+local lookout = require "towerman.trains.lookout"
 local motion = require "towerman.trains.motion"
 local options = require "towerman.options"
 local problem = require "towerman.problem"
@@ -65,6 +66,7 @@ local units = require "towerman.units"
 ---@field named table<string, Train> by name, as given and in lower case
 ---@field signals_at table<Port, Signal[]>
 ---@field limits table<Way, number>
+---@field unguarded table<Way, true> where every driver runs on sight
 ---@field tracks table<Piece, integer> each piece's circuit
 ---@field lies table<Piece, table<Position, fun(): boolean>>
 ---@field sprung table<Piece, fun(): boolean> for spring switches
@@ -231,7 +233,7 @@ function Trains:wake()
   local plant, state = self.plant, self:state()
   self.awake, self.ways, self.numbers, self.on, self.named, self.signals_at = true, {}, {}, {}, {}, {}
   self.tracks, self.lies, self.sprung, self.piece_tags, self.points_tags = {}, {}, {}, {}, {}
-  self.outlook, self.alerted = {}, {}
+  self.outlook, self.alerted, self.unguarded = {}, {}, lookout.unguarded(self.plan)
   function self.rethink(train)
     self.alerted[train] = nil
     self:update(train)

@@ -1,4 +1,5 @@
 -- What a driver can see: the limit where the train is, and the signals, limits, calls and trains ahead.
+local list = require "towerman.list"
 local motion = require "towerman.trains.motion"
 
 local lookout = { SHORT_OF_SIGNAL = 10, AT_SIGNAL = 100, STANDING = 0.02 }
@@ -67,6 +68,25 @@ function lookout.ends_call(train, way)
     and not (port and piece.circuit and port.piece.circuit == piece.circuit and port.piece ~= piece)
 end
 
+--- The ways on which no signal keeps other trains off: dark track, and what a train can reach from it unsignalled.
+---@param plan Plan
+---@return table<Way, true>
+function lookout.unguarded(plan)
+  local ways = {}
+  for _, piece in ipairs(plan.pieces) do
+    list.extend(ways, piece.circuit and {} or piece.ways)
+  end
+  local seen, unguarded = list.set(ways), {}
+  for _, way in ipairs(ways) do
+    local port = way.to.facing
+    unguarded[way.back] = true
+    for _, onward in ipairs(port and not port.signal and port.ways or {}) do
+      ways[#ways + 1], seen[onward] = not seen[onward] and onward or nil, true
+    end
+  end
+  return unguarded
+end
+
 --- The room before the nearest other train on a way that begins `distance` ahead of the head.
 ---@param trains Trains
 ---@param train Train
@@ -124,7 +144,7 @@ function lookout.ahead(trains, train, watchful)
   local on, signals_at, limits = trains.on, trains.signals_at, trains.limits
   while way and distance <= horizon do
     local piece, port = way.from.piece, way.to.facing
-    local on_sight, there = heeds and (watchful or not piece.circuit), on[piece]
+    local on_sight, there = heeds and (watchful or trains.unguarded[way]), on[piece]
     if on_sight then
       sees[trains.piece_tags[piece]] = true
     end
