@@ -1,0 +1,1 @@
+../north-junction/north.lua

@@ -1,0 +1,1 @@
+../south-junction/south.lua

@@ -1,0 +1,379 @@
+-- The locking of every route at North Junction, against a control table that is written out here. The requests are
+-- wired straight in, so that the locking gets no help from the circuits that choose among trains.
+local suite = require("towerman").scenarios "plant.lua"
+
+---@param text string
+---@return string[]
+local function words(text)
+  local found = {}
+  for word in text:gmatch "%S+" do
+    found[#found + 1], found[word] = word, #found + 1
+  end
+  return found
+end
+
+local APPROACH = {
+  ["1403"] = "3PAT1 3PAT2", ["1406P"] = "6PAT1 6PAT2 8AT1", ["1404F"] = "4FAT", ["5B"] = "5BAT", ["7B"] = "7BAT", ["9B"] = "9BAT",
+}
+
+-- The signal, its switches and its circuits.
+local ROUTES = {
+  { "1403", "1N", "1T 7BAT" },
+  { "1403", "1R 4N", "1T 3T1 4T2A 4T2B 4T1 9BAT" },
+  { "1403", "1R 4R 14N", "1T 3T1 4T2A 4T2B 4T1 6PAT1 6PAT2 8AT1 8AT2" },
+  { "7B", "1N", "1T 3PAT1 3PAT2" },
+  { "9B", "3N", "4T1 4T2B 4T2A 3T1 2T2 5BAT" },
+  { "9B", "3R 1R", "4T1 4T2B 4T2A 3T1 1T 3PAT1 3PAT2" },
+  { "1406P", "3N", "4T1 4T2B 4T2A 3T1 2T2 5BAT" },
+  { "1406P", "3R 1R", "4T1 4T2B 4T2A 3T1 1T 3PAT1 3PAT2" },
+  { "1404F", "", "2T1 2T2 5BAT" },
+  { "5B", "2N 4N", "2T2 3T1 4T2A 4T2B 4T1 9BAT" },
+  { "5B", "2N 4R 14N", "2T2 3T1 4T2A 4T2B 4T1 6PAT1 6PAT2 8AT1 8AT2" },
+  { "5B", "2R", "2T2 2T1 4FAT" },
+}
+
+-- An unsignalled train in these circuits, with this switch so, is heading for that circuit.
+local CONVERGING = {
+  { "4T1 4T2B 4T2A 3T1", "3N", "2T2" },
+  { "4T1 4T2B 4T2A 3T1", "3R", "1T" },
+  { "2T1", "", "2T2" },
+  { "2T2", "2N", "3T1" },
+  { "1T", "1R", "3T1" },
+}
+
+-- The joints at which routes enter each circuit, which name its sticks.
+local JOINTS = {
+  ["3PAT2"] = "a", ["3PAT1"] = "a b", ["1T"] = "b c x", ["7BAT"] = "c", ["9BAT"] = "e", ["8AT2"] = "h", ["8AT1"] = "h i",
+  ["6PAT2"] = "i l", ["6PAT1"] = "l m", ["4T1"] = "m e n", ["4T2B"] = "n o", ["4T2A"] = "o p", ["3T1"] = "p q x",
+  ["4FAT"] = "s", ["2T1"] = "s t", ["2T2"] = "t q u", ["5BAT"] = "u",
+}
+local OTHER = { normal = "reverse", reverse = "normal" }
+
+local function switches_of(text)
+  local switches = {}
+  for switch, letter in text:gmatch "(%d+)(%a)" do
+    switches[switch] = letter == "N" and "normal" or "reverse"
+  end
+  return switches
+end
+
+for _, route in ipairs(ROUTES) do
+  route.signal, route.switches, route.tracks = route[1], switches_of(route[2]), words(route[3])
+  route.approach, route.entries = words(APPROACH[route.signal]), {}
+  route.title = ("%s to %s"):format(route.signal, route.tracks[#route.tracks])
+  for index, track in ipairs(route.tracks) do
+    local behind = words(JOINTS[route.tracks[index - 1] or route.approach[1]])
+    for joint in JOINTS[track]:gmatch "%S+" do
+      route.entries[track] = behind[joint] and joint or route.entries[track]
+    end
+  end
+end
+
+local function repeater(track)
+  return track .. (track:find "T$" and "P" or ".TP")
+end
+
+--- Whether some switches can lie as wanted while a route is lined.
+local function agrees(route, switches)
+  for switch, position in pairs(switches) do
+    if (route.switches[switch] or position) ~= position then
+      return false
+    end
+  end
+  return true
+end
+
+local function line_up(run, route)
+  for switch, position in pairs(route.switches) do
+    run("throw %s %s", switch, position)
+  end
+end
+
+local function ask(run, route)
+  run("fail relay %sGR stuck", route.signal)
+end
+
+local function cancel(run, route)
+  run("fail relay %sGR dead", route.signal)
+end
+
+local function clear(run, route)
+  cancel(run, route)
+  ask(run, route)
+  run("expect signal %s yellow", route.signal)
+end
+
+--- Asks for a route that must be refused, and so must lock nothing.
+local function refused(run, route)
+  ask(run, route)
+  run("expect ~%sRS * ~%sHR", route.signal, route.signal)
+  cancel(run, route)
+end
+
+---@param title string
+---@param body fun(run: function, route: table, plant: Plant)
+local function for_each_route(title, body)
+  for _, route in ipairs(ROUTES) do
+    suite:scenario(route.title .. " " .. title, function(run, plant)
+      for signal in pairs(APPROACH) do
+        cancel(run, { signal = signal })
+      end
+      line_up(run, route)
+      body(run, route, plant)
+    end)
+  end
+end
+
+--- Runs a short train over a route, and calls `at_each` with the place of the one circuit that it is in.
+local function run_over(run, route, at_each)
+  local last = route.approach[1]
+  run("occupy %s", last)
+  clear(run, route)
+  for index, track in ipairs(route.tracks) do
+    run("occupy %s", track)
+    run("vacate %s", last)
+    cancel(run, route)
+    run "wait 6s"
+    at_each(index)
+    last = track
+  end
+  run("vacate %s", last)
+  run "wait 45s"
+end
+
+suite:scenario("every route clears for a train in any of its clearing circuits, and for no other", function(run)
+  for _, route in ipairs(ROUTES) do
+    line_up(run, route)
+    run "throw 14 normal"
+    for _, track in ipairs(route.approach) do
+      run("expect signal %s red for 10s", route.signal)
+      run("occupy %s", track)
+      run("expect signal %s yellow within 1s", route.signal)
+      run("vacate %s", track)
+      run("expect signal %s red within 6s", route.signal)
+      run "wait 45s"
+    end
+  end
+end)
+
+local function expect_needed(run, route, track)
+  clear(run, route)
+  run("occupy %s", track)
+  run("expect signal %s red", route.signal)
+  cancel(run, route)
+  ask(run, route)
+  run("vacate %s", track)
+  run("expect signal %s red for 5s", route.signal)
+  run("expect signal %s yellow within 1s", route.signal)
+end
+
+for_each_route("needs each of its circuits, and nothing converging on it", function(run, route)
+  for _, track in ipairs(route.tracks) do
+    expect_needed(run, route, track)
+  end
+  for _, threat in ipairs(CONVERGING) do
+    local switches = switches_of(threat[2])
+    for track in threat[1]:gmatch "%S+" do
+      if route.tracks[threat[3]] and not route.tracks[track] and agrees(route, switches) then
+        line_up(run, { switches = switches })
+        expect_needed(run, route, track)
+      end
+    end
+  end
+  run("occupy %s", route.tracks[1])
+  refused(run, route)
+end)
+
+for_each_route("needs each of its switches detected", function(run, route)
+  for switch, position in pairs(route.switches) do
+    clear(run, route)
+    run("fail switch %s detection", switch)
+    run("expect signal %s red", route.signal)
+    cancel(run, route)
+    refused(run, route)
+    run("repair switch %s", switch)
+    run("throw %s %s", switch, OTHER[position])
+    run("fail switch %s detection", switch)
+    refused(run, route)
+    run("repair switch %s", switch)
+    run("throw %s %s", switch, position)
+  end
+end)
+
+for_each_route("is held for 45 s after going to stop before a train", function(run, route)
+  local AS = route.signal .. "AS"
+  clear(run, route)
+  cancel(run, route)
+  run("expect %s", AS)
+  for _, track in ipairs(route.approach) do
+    run("occupy %s", track)
+    run("expect %s for 1min", AS)
+    clear(run, route)
+    run "wait 1min"
+    cancel(run, route)
+    run("fail shunt %s for 5s", track)
+    run("expect ~%s for 44999ms", AS)
+    run("expect %s within 1ms", AS)
+    run("vacate %s", track)
+    run "wait 6s"
+  end
+end)
+
+for_each_route("takes only its first two circuits in turn for a train passing", function(run, route)
+  local AS, first, second = route.signal .. "AS", route.tracks[1], route.tracks[2]
+  local false_passages = {
+    { "occupy " .. first },
+    { "occupy " .. second },
+    { "occupy " .. second, "occupy " .. first },
+    { "occupy " .. first, "vacate " .. first, "wait 6s", "occupy " .. second },
+    { ("fail relay %s dead"):format(repeater(first)), "occupy " .. second },
+    { "occupy " .. first, ("fail relay %s dead"):format(repeater(second)) },
+  }
+  run("occupy %s", route.approach[1])
+  for _, lines in ipairs(false_passages) do
+    clear(run, route)
+    for _, line in ipairs(lines) do
+      run(line)
+    end
+    cancel(run, route)
+    run("expect ~%s for 30s", AS)
+    for _, track in ipairs { first, second } do
+      run("vacate %s", track)
+      run("fail relay %s dead", repeater(track))
+      run("repair relay %s", repeater(track))
+    end
+    run "wait 15s"
+  end
+  clear(run, route)
+  run("occupy %s", first)
+  run("occupy %s", second)
+  run("expect %s", AS)
+  run("vacate %s", first)
+  run("vacate %s", second)
+  run("expect signal %s red for 1min", route.signal)
+end)
+
+--- The routes of other signals that can be lined along with this one. Each has the place of the last circuit where it
+--- meets this one; beyond that it may follow, on its own signal.
+local function companions(route)
+  local found = {}
+  for _, other in ipairs(ROUTES) do
+    local last
+    for index, track in ipairs(route.tracks) do
+      last = other.tracks[track] and other.entries[track] ~= route.entries[track] and index or last
+    end
+    found[#found + 1] = other.signal ~= route.signal and agrees(route, other.switches) and { route = other, last = last } or nil
+  end
+  return found
+end
+
+for_each_route("locks out each conflicting route until its train has gone by, and no other", function(run, route)
+  for _, companion in ipairs(companions(route)) do
+    local other = companion.route
+    line_up(run, other)
+    run("occupy %s", route.approach[1])
+    clear(run, route)
+    ask(run, other)
+    run("expect %sHR * %s%sRS", route.signal, companion.last and "~" or "", other.signal)
+    cancel(run, other)
+    cancel(run, route)
+    if companion.last then
+      run "wait 44s"
+      refused(run, other)
+      run_over(run, route, function(index)
+        local accepted = index > companion.last
+        ask(run, other)
+        run("expect %s%sRS", accepted and "" or "~", other.signal)
+        cancel(run, other)
+      end)
+    end
+    run("vacate %s", route.approach[1])
+    run "wait 45s"
+  end
+end)
+
+for_each_route("goes to stop if a conflicting route is falsely accepted", function(run, route)
+  for _, companion in ipairs(companions(route)) do
+    local other = companion.route
+    if companion.last then
+      line_up(run, other)
+      clear(run, route)
+      run("fail relay %sRS stuck", other.signal)
+      run("expect ~%sHR * ~%sHR", route.signal, other.signal)
+      run("repair relay %sRS", other.signal)
+    end
+  end
+end)
+
+for_each_route("proves its own locking in force, and every other off, in each circuit", function(run, route, plant)
+  for _, track in ipairs(route.tracks) do
+    for joint in JOINTS[track]:gmatch "%S+" do
+      local stick, own = ("%s.%s.RS"):format(track, joint), joint == route.entries[track]
+      if plant:has(stick) then
+        clear(run, route)
+        run("fail relay %s %s", stick, own and "stuck" or "dead")
+        run("expect signal %s red", route.signal)
+        cancel(run, route)
+        if not own then
+          refused(run, route)
+        end
+        run("repair relay %s", stick)
+      end
+    end
+    local check = ("%s.%s.CP"):format(track, route.entries[track])
+    clear(run, route)
+    run("fail relay %s dead", check)
+    run("expect signal %s red", route.signal)
+    cancel(run, route)
+    refused(run, route)
+    run("repair relay %s", check)
+  end
+  run("fail relay %sAS stuck", route.signal)
+  ask(run, route)
+  run("expect signal %s red", route.signal)
+end)
+
+for_each_route("is released behind its train, whose direction is known as it goes", function(run, route, plant)
+  --- Of all the plant's sticks of one kind, only the route's own from `first` to `last` are worked.
+  local function expect_worked(kind, worked, first, last)
+    local contacts = {}
+    for track, joints in pairs(JOINTS) do
+      for joint in joints:gmatch "%S+" do
+        local stick, index = ("%s.%s.%s"):format(track, joint, kind), route.entries[track] == joint and route.tracks[track]
+        local is_worked = index and index >= first and index <= last or false
+        contacts[#contacts + 1] = plant:has(stick) and (is_worked == worked and "" or "~") .. stick or nil
+      end
+    end
+    run("expect %s", table.concat(contacts, " * "))
+  end
+  expect_worked("DS", true, 0, 0)
+  run_over(run, route, function(index)
+    expect_worked("DS", true, index, index + 1)
+    expect_worked("RS", false, index, #route.tracks)
+  end)
+  for _, track in ipairs(route.tracks) do
+    run("occupy %s", track)
+    expect_worked("DS", true, 0, 0)
+    expect_worked("RS", false, 0, 0)
+  end
+end)
+
+for_each_route("is not released by a relay that is falsely up", function(run, route)
+  local signal = route.signal
+  run("occupy %s", route.approach[1])
+  run("expect ~%sTE for 1min", signal)
+  clear(run, route)
+  run("expect ~%sTE * ~%sPS for 1min", signal, signal)
+  run("fail relay %sTE stuck", signal)
+  run("expect ~%sAS * %sHR", signal, signal)
+  run("repair relay %sTE", signal)
+  run("fail relay %sHR stuck", signal)
+  cancel(run, route)
+  run("vacate %s", route.approach[1])
+  run("occupy %s", route.tracks[1])
+  run("expect ~%sAS * ~%sPS for 1min", signal, signal)
+  run("repair relay %sHR", signal)
+  run("expect %sAS * ~%sPS", signal, signal)
+end)
+
+return suite
