@@ -204,14 +204,17 @@ function World:next_lines()
   end
 end
 
---- The ends of track from which a train meets a signal before anything that moves or crosses.
+--- The ends of track from which a train meets a signal before anything that moves or crosses. One that comes from
+--- behind an automatic signal is running against the current of traffic, where no signal can protect it.
 ---@param plan Plan
 ---@return string[]
 local function guarded_entrances(plan)
   return list.map(plan.joints, function(joint)
     local port = not joint.ports[2] and not joint.ports[1].piece.attributes.buffer and joint.ports[1]
     while port and not port.signal and port.piece.kind == "track" do
+      local opposing = port.ways[1].to.signal
       port = port.ways[1].to.facing
+      port = port and (port.signal or not (opposing and opposing.attributes.automatic)) and port
     end
     return port and port.signal and joint.name or nil
   end)
