@@ -114,6 +114,16 @@ suite:scenario("the master lever waits for every smashboard's lever, and for eve
   unlock(run)
 end)
 
+suite:scenario("the tappets hold the master lever even if its electric lock has stuck", function(run)
+  run "fail relay draw.ULR stuck"
+  for _, lever in ipairs(BOARD_LEVERS) do
+    refused(run, "99", "normal")
+    run("lever %s normal", lever)
+  end
+  run "lever 99 normal"
+  run "expect lever 99 normal"
+end)
+
 suite:scenario("the span has no power before its turn, and does not move against its brakes", function(run)
   run "work brakes draw off"
   run "work controller draw raise"

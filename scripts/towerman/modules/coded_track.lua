@@ -46,7 +46,8 @@ function Coded:reaches(port, code, seen)
   end
   seen = setmetatable({ [port] = true }, { __index = seen })
   return any(list.map(port.ways, function(way)
-    local beyond, ahead = Routing.beyond(way)
+    local beyond = Routing.beyond(way)
+    local ahead
     if not beyond then
       ahead = not self.before[code] or port.piece.attributes.open ~= nil and not way.to.facing
     elseif beyond.signal then
