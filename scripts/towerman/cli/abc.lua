@@ -88,7 +88,7 @@ end
 ---@param seconds number
 ---@return boolean[] proved
 function abc.induct(program, aiger, count, seconds)
-  local _, reduced = run(program, aiger, "scorr -o -s; write_aiger answer", seconds)
+  local _, reduced = run(program, aiger, "scorr -o -d -C 1000000; write_aiger answer", seconds)
   local lines, proved = (reduced or ""):gmatch "([^\n]*)\n", {}
   local latches = (lines() or ""):match "^aig %d+ %d+ (%d+) %d+ %d+$"
   for index = 1, latches and tonumber(latches) + count or 0 do

@@ -137,9 +137,11 @@ end
 ---@param at_signal? boolean
 function Gates:add_hold(literal, piece, arriving, at_signal)
   local movable, points = self.facts.movables[piece], {}
-  circuit.each_contact(movable and movable.points.normal + movable.points.reverse or false, function(name)
-    points[#points + 1] = name
-  end)
+  for _, part in ipairs(movable and { movable.points, not arriving and movable.switch or nil } or {}) do
+    circuit.each_contact(part.normal + part.reverse, function(name)
+      points[#points + 1] = name
+    end)
+  end
   list.add(self, "holds",
     { literal = literal, track = piece.circuit, points = points, arriving = arriving, at_signal = at_signal })
 end
