@@ -29,7 +29,7 @@ for _, case in ipairs { { "356", "ETT" }, { "356", "352T" }, { "358", "358T" } }
     run("occupy %s", approach)
     run "wait 2min"
     run "occupy MST"
-    run("expect %s.red * 359.red * D365.red for 59s", signal)
+    run("expect %s.red * 359.red * D365.red for 60s", signal)
     run "expect signal D365 proceed within 1s"
     run("expect %sAS * ~%sTE for 2min", signal, signal)
   end)
@@ -39,7 +39,7 @@ for _, case in ipairs { { "356", "ETT" }, { "356", "352T" }, { "358", "358T" } }
     run "wait 20s"
     run("vacate %s", approach)
     run "occupy MST"
-    run "expect signal D365 stop for 5s"
+    run "expect signal D365 stop for 6s"
     run "expect signal 359 proceed within 1s"
   end)
 end

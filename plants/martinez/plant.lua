@@ -168,8 +168,9 @@ plant:circuits [[
   358Z = 358AR * 7TP * 365TP * MSTP * 356AS * (~356AR + ~358AS)
 
   # APPROACH LOCKING, as at Martinez. Signal 359 needs none: a train that has seen it is on the single track.
-  356AS = ~356Z * (356AS + ETTP * 352TP + 356TE) initially up
-  358AS = ~358Z * (358AS + 358TP + 358TE) initially up
+  # The sticks are a little slow to pick, so that the two requests can never chase each other.
+  356AS = ~356Z * (356AS + ETTP * 352TP + 356TE) pick 50ms initially up
+  358AS = ~358Z * (358AS + 358TP + 358TE) pick 50ms initially up
   356TE = ~356AS * ~356Z pick 60s
   358TE = ~358AS * ~358Z pick 60s
 
