@@ -306,7 +306,13 @@ for_each_route("goes to stop if a conflicting route is falsely accepted", functi
 end)
 
 for_each_route("proves its own locking in force, and every other off, in each circuit", function(run, route, plant)
-  for _, track in ipairs(route.tracks) do
+  for index, track in ipairs(route.tracks) do
+    -- With the next stick held down, only this circuit's own check can find that its stick is up.
+    local following = route.tracks[index + 1]
+    local next_stick = following and ("%s.%s.RS"):format(following, route.entries[following])
+    if next_stick then
+      run("fail relay %s dead", next_stick)
+    end
     for joint in JOINTS[track]:gmatch "%S+" do
       local stick, own = ("%s.%s.RS"):format(track, joint), joint == route.entries[track]
       if plant:has(stick) then
@@ -319,6 +325,9 @@ for_each_route("proves its own locking in force, and every other off, in each ci
         end
         run("repair relay %s", stick)
       end
+    end
+    if next_stick then
+      run("repair relay %s", next_stick)
     end
     local check = ("%s.%s.CP"):format(track, route.entries[track])
     clear(run, route)
