@@ -94,7 +94,7 @@ function Monitor:check_claims(rule, route, piece, counts)
       other.post.name, post.name, where)
   end
   local move = self:closed(post.promises_track) and Memory.claim_on(memory.moves, piece, counts)
-  if move then
+  if move and not self.plant:get(self.facts:post_excused(rule, post)) then
     self:report_signal(memory:rests_on_grace(move, piece) and "loss-of-shunt" or rule, post,
       "against the train that has passed %s, in %s", move.post.name, where)
   end
