@@ -182,9 +182,26 @@ function World:fail()
   return self.faulty and { line } or nil
 end
 
+--- Where a plant declares that a switch's locking is bypassed, people answer for there being no train on it or beside it.
+---@return string[]?
+function World:clear_released_switch()
+  local plant = self.plant
+  for _, departure in ipairs(self:running()[1] and plant.departures["route-locking"] or {}) do
+    local lever = departure.at and plant.track_plan:find("lever", departure.at)
+    for _, piece in ipairs(lever and plant:get(departure.when) and lever.pieces or {}) do
+      for _, port in ipairs(piece.ports) do
+        local train = plant.trains.on[piece][1] or port.facing and not port.signal and plant.trains.on[port.facing.piece][1]
+        if train then
+          return { ("train %s leaves"):format(train.name) }
+        end
+      end
+    end
+  end
+end
+
 ---@return string[]
 function World:next_lines()
-  local knob, opening = self.pushed, self.opening
+  local knob, opening = self.pushed, self.opening or self:clear_released_switch()
   self.pushed, self.opening = nil, nil
   if opening or knob and self.chance:roll(10) > 1 then
     return opening or self:choose_exit(knob)
