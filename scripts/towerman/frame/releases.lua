@@ -14,7 +14,8 @@ local function wire(frame, name, signals)
   local plant, wound, running, stroke = frame.plant, R(name .. ".wound"), R(name .. ".running"), 1
   for _, signal in ipairs(signals) do
     plant:restrict(signal.name .. "TE", running * ~wound)
-    stroke = math.max(stroke, frame.vital.settings[signal].release_time)
+    -- The clockwork outlasts the timers, or it would be a race which moved first.
+    stroke = math.max(stroke, frame.vital.settings[signal].release_time + 1)
   end
   plant:layer("selection", function()
     plant:input(wound[1])
