@@ -365,6 +365,21 @@ for_each_route("is released behind its train, whose direction is known as it goe
     expect_worked("DS", true, 0, 0)
     expect_worked("RS", false, 0, 0)
   end
+  -- A shunt that is there before the train has reached the circuit behind it cannot be that train.
+  for ahead = 3, #route.tracks do
+    for _, track in ipairs(route.tracks) do
+      run("vacate %s", track)
+    end
+    run "wait 45s"
+    clear(run, route)
+    for index = 1, ahead - 2 do
+      run("occupy %s", route.tracks[index])
+    end
+    run("occupy %s", route.tracks[ahead])
+    run("occupy %s", route.tracks[ahead - 1])
+    cancel(run, route)
+    expect_worked("DS", true, 1, ahead - 1)
+  end
 end)
 
 for_each_route("is not released by a relay that is falsely up", function(run, route)
