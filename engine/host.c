@@ -87,13 +87,7 @@ twr_status twr_kernel_release(twr_kernel *kernel, twr_id relay) {
 twr_status twr_kernel_fail(twr_kernel *kernel, twr_id id, twr_fault fault) {
     twr_status status = (unsigned)fault > TWR_FED ? TWR_INVALID : check(kernel, id, TWR_UNDEFINED);
     if (status == TWR_OK) {
-        /* One more count keeps a faulty relay's root from NONE, so that its circuit cannot toggle `stale`. */
-        if (kernel->records.at[id].definition.kind == TWR_RELAY) {
-            kernel->gates[id].count += (fault != TWR_SOUND) - (twr_kernel_fault(kernel, id) != TWR_SOUND);
-        }
-        clear_flags(&kernel->relays[id].flags, OPEN | FED);
-        kernel->relays[id].flags |=
-            (relay_flags)((fault == TWR_OPEN ? OPEN : 0) | (fault == TWR_FED ? FED : 0));
+        set_fault(kernel, id, fault);
         reconsider(kernel, id);
     }
     return status;

@@ -134,6 +134,25 @@ bool twr_kernel_halted(const twr_kernel *kernel);
 /* After TWR_RACE: whether this relay was still moving. */
 bool twr_kernel_racing(const twr_kernel *kernel, twr_id id);
 
+/* Saving and restoring, between settlings. */
+
+typedef struct twr_saved {
+    bool up;
+    bool held_down; /* an input that is set down, or a track with its hand shunt on */
+    bool forced;    /* stays as it is until a contact of its circuit changes */
+    twr_fault fault;
+    uint32_t shunts;
+    twr_time due;  /* TWR_NEVER unless it is timing */
+    uint64_t turn; /* orders timers that are due together */
+} twr_saved;
+
+bool twr_kernel_save(const twr_kernel *kernel, twr_id id, twr_saved *saved);
+/* The state of the generator behind shuffled order. */
+uint64_t twr_kernel_random(const twr_kernel *kernel);
+/* Puts back every id, from states[id - 1], and ends any halt; the caller settles the plant next. States that
+ * do not fit the definitions change nothing, and give TWR_INVALID. */
+twr_status twr_kernel_restore(twr_kernel *kernel, const twr_saved *states, twr_time now, uint64_t random);
+
 /* The queue of changes holds each watched id at most once, in the order of first movement, so it cannot
  * overflow. */
 

@@ -195,6 +195,15 @@ static inline void unhold(twr_kernel *kernel, twr_id id) {
     }
 }
 
+static inline void set_fault(twr_kernel *kernel, twr_id id, twr_fault fault) {
+    /* One more count keeps a faulty relay's root from NONE, so that its circuit cannot toggle `stale`. */
+    if (kernel->records.at[id].definition.kind == TWR_RELAY) {
+        kernel->gates[id].count += (fault != TWR_SOUND) - (twr_kernel_fault(kernel, id) != TWR_SOUND);
+    }
+    clear_flags(&kernel->relays[id].flags, OPEN | FED);
+    kernel->relays[id].flags |= (relay_flags)((fault == TWR_OPEN ? OPEN : 0) | (fault == TWR_FED ? FED : 0));
+}
+
 /* Sets `stale` from the facts, where toggling it is not enough. A relay that is timing has acted already. */
 static inline void restate(twr_kernel *kernel, twr_id id) {
     if (!(kernel->relays[id].flags & (TIMED | OPEN | FED | PARALLEL_ROOT))) {

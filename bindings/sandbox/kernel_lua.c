@@ -132,5 +132,6 @@ int twr_open_kernel_module(lua_State *L) {
         {NULL, NULL}};
     luaL_newlib(L, functions);
     twr_add_wiring_functions(L);
+    twr_add_saving_functions(L);
     return 1;
 }

@@ -53,6 +53,20 @@ static int read_file(lua_State *L) {
     return 1;
 }
 
+/* replace(path, bytes) -> true | nil, reason */
+static int replace_file(lua_State *L) {
+    size_t size = 0;
+    const char *bytes = luaL_checklstring(L, 2, &size);
+    const char *path = luaL_checkstring(L, 1);
+    struct stat facts;
+    if (stat(path, &facts) == 0 && !S_ISREG(facts.st_mode)) {
+        return refuse(L, 0);
+    }
+    int failure = twr_replace_file(path, bytes, size);
+    lua_pushboolean(L, true);
+    return failure ? refuse(L, failure) : 1;
+}
+
 /* embedded(name) -> bytes | nil */
 static int embedded(lua_State *L) {
     const twr_embedded_file *file = twr_embedded_find(luaL_checkstring(L, 1));
@@ -116,6 +130,7 @@ static void set_integer(lua_State *L, const char *key, uint64_t value) {
 
 int twr_open_native_module(lua_State *L) {
     static const luaL_Reg functions[] = {{"read", read_file},
+                                         {"replace", replace_file},
                                          {"embedded", embedded},
                                          {"embedded_names", embedded_names},
                                          {"caller", caller},
@@ -129,6 +144,8 @@ int twr_open_native_module(lua_State *L) {
     set_integer(L, "time_limit_ms", options->time_limit_ms);
     set_integer(L, "depth_limit", options->depth_limit);
     set_integer(L, "move_limit", options->move_limit);
+    lua_pushboolean(L, options->host_field);
+    lua_setfield(L, -2, "host_field");
     lua_pushboolean(L, options->trusted);
     lua_setfield(L, -2, "trusted");
     lua_pushliteral(L, TWR_VERSION);

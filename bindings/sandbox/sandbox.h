@@ -86,7 +86,11 @@ bool twr_search_is_affordable(const twr_search *search);
 int twr_open_kernel_module(lua_State *L);
 int twr_open_native_module(lua_State *L);
 void twr_add_wiring_functions(lua_State *L);
+void twr_add_saving_functions(lua_State *L);
 int luaopen_lpeg(lua_State *L);
+
+/* replace_file.c: returns 0, or an errno. */
+int twr_replace_file(const char *path, const char *bytes, size_t size);
 
 /* Raises the Lua error that a refused allocation raises. */
 int twr_raise_no_memory(lua_State *L);
