@@ -8,9 +8,9 @@ find_library(LPEG_LIBRARY lua5.4-lpeg REQUIRED)
 include(embed.cmake)
 
 add_library(towerman_objects OBJECT
-    api.c embedded.c ${embedded_source}
+    api.c api_field.c embedded.c ${embedded_source}
     sandbox/budget.c sandbox/guards.c sandbox/kernel_lua.c sandbox/native_lua.c sandbox/pattern_cost.c
-    sandbox/sandbox.c sandbox/wiring_lua.c)
+    sandbox/replace_file.c sandbox/sandbox.c sandbox/saving_lua.c sandbox/wiring_lua.c)
 target_include_directories(towerman_objects PUBLIC . include)
 target_compile_definitions(towerman_objects PUBLIC _XOPEN_SOURCE=700 TWR_VERSION="${PROJECT_VERSION}")
 target_link_libraries(towerman_objects PUBLIC towerman_kernel_objects PkgConfig::LUA)

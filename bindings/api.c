@@ -1,26 +1,38 @@
 /* <towerman.h>. Relay work goes straight to the kernel; Lua is entered only when a script has something to
  * do. */
-#include "sandbox/sandbox.h"
+#include "api.h"
 
+#include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 
-struct twr_plant {
-    twr_sandbox sandbox;
-    twr_error error;
+enum {
+    MOST_ARGUMENTS = 4
 };
 
-static int push_string(lua_State *L, void *text) {
-    lua_pushstring(L, *(const char **)text);
-    return 1;
+typedef struct argument {
+    const char *text; /* null for a number */
+    int64_t number;   /* or the length of the text */
+} argument;
+
+typedef struct arguments {
+    argument at[MOST_ARGUMENTS];
+    int count;
+} arguments;
+
+static int push_arguments(lua_State *L, void *context) {
+    const arguments *given = context;
+    for (int i = 0; i < given->count; i++) {
+        if (given->at[i].text) {
+            lua_pushlstring(L, given->at[i].text, (size_t)given->at[i].number);
+        } else {
+            lua_pushinteger(L, given->at[i].number);
+        }
+    }
+    return given->count;
 }
 
-static int push_integer(lua_State *L, void *number) {
-    lua_pushinteger(L, *(const int64_t *)number);
-    return 1;
-}
-
-static twr_status refuse(twr_error *error, twr_status status, const char *message) {
+twr_status twr_api_refuse(twr_error *error, twr_status status, const char *message) {
     if (error) {
         *error = (twr_error){.status = status};
         snprintf(error->message, sizeof error->message, "%s", message);
@@ -28,8 +40,28 @@ static twr_status refuse(twr_error *error, twr_status status, const char *messag
     return status;
 }
 
-static twr_status call(twr_plant *plant, const char *function, twr_pusher push, void *context) {
-    twr_status status = twr_sandbox_call(&plant->sandbox, function, push, context);
+twr_status twr_api_call(twr_plant *plant, const char *function, const char *format, ...) {
+    arguments given = {.count = 0};
+    bool has_null = false;
+    va_list rest;
+    va_start(rest, format);
+    for (; *format && given.count < MOST_ARGUMENTS; format++) {
+        argument *next = &given.at[given.count++];
+        next->text = *format == 'i' ? NULL : va_arg(rest, const char *);
+        has_null |= *format != 'i' && !next->text;
+        if (*format == 's') {
+            next->number = next->text ? (int64_t)strlen(next->text) : 0;
+        } else {
+            next->number = *format == 'b' ? (int64_t)va_arg(rest, size_t) : va_arg(rest, int64_t);
+        }
+    }
+    va_end(rest);
+    if (has_null || plant->sandbox.busy) {
+        return twr_api_refuse(&plant->error, TWR_INVALID,
+                              has_null ? "an argument is null"
+                                       : "the plant is in the middle of another call");
+    }
+    twr_status status = twr_sandbox_call(&plant->sandbox, function, push_arguments, &given);
     if (status != TWR_OK) {
         plant->error = plant->sandbox.error;
     }
@@ -40,21 +72,23 @@ const char *twr_version(void) {
     return TWR_VERSION;
 }
 
-twr_plant *twr_open(const char *path, const twr_options *options, twr_error *error) {
+static twr_plant *open_plant(const char *path, const char *text, size_t size, const twr_options *options,
+                             twr_error *error) {
     if (!path || (options && (unsigned)options->order > TWR_SHUFFLED)) {
-        refuse(error, TWR_INVALID, path ? "twr_open: no such order" : "twr_open: the path is null");
+        twr_api_refuse(error, TWR_INVALID, path ? "twr_open: no such order" : "twr_open: the path is null");
         return NULL;
     }
     twr_allocator allocator = twr_sandbox_allocator(options);
     twr_plant *plant = allocator.resize(allocator.context, NULL, 0, sizeof *plant);
     if (!plant) {
-        refuse(error, TWR_MEMORY, "out of memory");
+        twr_api_refuse(error, TWR_MEMORY, "out of memory");
         return NULL;
     }
-    refuse(&plant->error, TWR_OK, "");
+    twr_api_refuse(&plant->error, TWR_OK, "");
     if (twr_sandbox_open(&plant->sandbox, options) == TWR_OK &&
-        call(plant, "load", push_string, &path) == TWR_OK) {
-        refuse(error, TWR_OK, "");
+        (text ? twr_api_call(plant, "load_text", "sb", path, text, size)
+              : twr_api_call(plant, "load", "s", path)) == TWR_OK) {
+        twr_api_refuse(error, TWR_OK, "");
         return plant;
     }
     if (error) {
@@ -62,6 +96,19 @@ twr_plant *twr_open(const char *path, const twr_options *options, twr_error *err
     }
     twr_close(plant);
     return NULL;
+}
+
+twr_plant *twr_open(const char *path, const twr_options *options, twr_error *error) {
+    return open_plant(path, NULL, 0, options, error);
+}
+
+twr_plant *twr_open_text(const char *text, size_t size, const char *name, const twr_options *options,
+                         twr_error *error) {
+    if (!text) {
+        twr_api_refuse(error, TWR_INVALID, "twr_open_text: the text is null");
+        return NULL;
+    }
+    return open_plant(name ? name : "plant.lua", text, size, options, error);
 }
 
 void twr_close(twr_plant *plant) {
@@ -97,13 +144,12 @@ static twr_status follow_up(twr_plant *plant, twr_status status) {
     if (status == TWR_OK && !twr_kernel_has_changes(plant->sandbox.kernel)) {
         return TWR_OK;
     }
-    int64_t number = status;
-    return call(plant, "follow_up", push_integer, &number);
+    return twr_api_call(plant, "follow_up", "i", (int64_t)status);
 }
 
 static twr_status settle(twr_plant *plant, twr_status status, const char *complaint) {
     if (status == TWR_INVALID) {
-        return refuse(&plant->error, status, complaint);
+        return twr_api_refuse(&plant->error, status, complaint);
     }
     return follow_up(plant, status == TWR_OK ? twr_kernel_settle(plant->sandbox.kernel) : status);
 }
@@ -124,15 +170,15 @@ twr_status twr_force(twr_plant *plant, twr_id relay, bool up) {
 }
 
 twr_status twr_command(twr_plant *plant, const char *line) {
-    return line ? call(plant, "command", push_string, &line)
-                : refuse(&plant->error, TWR_INVALID, "twr_command: the line is null");
+    return line ? twr_api_call(plant, "command", "s", line)
+                : twr_api_refuse(&plant->error, TWR_INVALID, "twr_command: the line is null");
 }
 
 twr_status twr_advance(twr_plant *plant, twr_time milliseconds) {
     twr_kernel *kernel = plant->sandbox.kernel;
     twr_time now = twr_kernel_now(kernel);
     if (milliseconds < 0 || milliseconds > TWR_NEVER / 2 - now) {
-        return refuse(&plant->error, TWR_INVALID, "twr_advance: the time is negative or too far off");
+        return twr_api_refuse(&plant->error, TWR_INVALID, "twr_advance: the time is negative or too far off");
     }
     twr_time until = now + milliseconds;
     if (plant->sandbox.wake_at > until) {
@@ -141,11 +187,16 @@ twr_status twr_advance(twr_plant *plant, twr_time milliseconds) {
             return status;
         }
     }
-    return call(plant, "advance_to", push_integer, &until);
+    return twr_api_call(plant, "advance_to", "i", until);
 }
 
 twr_time twr_now(const twr_plant *plant) {
     return twr_kernel_now(plant->sandbox.kernel);
+}
+
+twr_time twr_next_due(const twr_plant *plant) {
+    twr_time due = twr_kernel_next_due(plant->sandbox.kernel);
+    return due < plant->sandbox.wake_at ? due : plant->sandbox.wake_at;
 }
 
 uint64_t twr_moves(const twr_plant *plant) {

@@ -146,8 +146,10 @@ static int open_sandbox(lua_State *L) {
     lua_settop(L, 2);
     lua_getfield(L, 1, "order");
     lua_getfield(L, 1, "trusted");
+    lua_getfield(L, 1, "host_field");
     twr_options options = {.order = (twr_order)luaL_checkoption(L, 3, "", orders),
                            .trusted = lua_toboolean(L, 4),
+                           .host_field = lua_toboolean(L, 5),
                            .seed = number_option(L, "seed", 1e18),
                            .memory_limit =
                                (size_t)number_option(L, "memory_limit", (lua_Number)(SIZE_MAX / 2)),

@@ -7,6 +7,7 @@ local native = require "towerman.native"
 local path = require "towerman.path"
 local plants = require "towerman.plant"
 local problem = require "towerman.problem"
+local snapshots = require "towerman.snapshot.verbs"
 local source = require "towerman.source"
 local units = require "towerman.units"
 
@@ -35,6 +36,20 @@ function door.load(name, how)
   end
 end
 
+---@param name string
+---@param text string
+function door.load_text(name, text)
+  source.provide(name, text)
+  door.load(name)
+end
+
+--- Calls a function of towerman.hosting on the plant.
+---@param name string
+---@return any ...
+function door.host(name, ...)
+  return require("towerman.hosting")[name](plants.current, ...)
+end
+
 function door.raise_failure()
   plants.current:raise_failure()
 end
@@ -45,7 +60,9 @@ end
 function door.command(text, file, line)
   commands_run = commands_run + 1
   text = require("towerman.encoding").decode(text):gsub("\n$", "")
+  snapshots.host_line = file ~= "panel" and { text = text } or nil
   plants.current:compile(source.origin(text, { file = file or "command", line = line or commands_run, text = text }, true))()
+  snapshots.host_line = nil
 end
 
 --- Follows a call that the host made straight to the kernel.
@@ -60,6 +77,11 @@ end
 function door.advance_to(time)
   plants.current:advance_to(time)
   plants.current:raise_failure()
+end
+
+---@param milliseconds integer
+function door.advance_by(milliseconds)
+  door.advance_to(kernel.now() + milliseconds)
 end
 
 ---@return string time
@@ -129,6 +151,7 @@ function door.run_scenario(scenario)
   for index, command in ipairs(commands) do
     native.renew_time()
     announce(scenario.steps[index].text)
+    snapshots.host_line = scenario.steps[index]
     command()
   end
 end
@@ -167,7 +190,7 @@ function door.recover(value, status, file, line)
   local plant = plants.current or {}
   local running = file ~= "" and { file = file, line = line > 0 and line or nil } or nil
   local found, step = as_problem(value, status, running), plant.step
-  plant.step = nil
+  plant.step, snapshots.host_line = nil, nil
   local cut_short = plants.current and plant:recover()
   if cut_short and found.status == problem.INVALID then
     found.status = problem.SCRIPT

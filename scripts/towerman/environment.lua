@@ -3,6 +3,7 @@ local list = require "towerman.list"
 local native = require "towerman.native"
 local path = require "towerman.path"
 local problem = require "towerman.problem"
+local random = require "towerman.random"
 local source = require "towerman.source"
 local suggest = require "towerman.suggest"
 
@@ -130,11 +131,7 @@ function globals.table.sort(items, before)
   list.sort(items, before)
 end
 
-math.randomseed(0)
-function globals.math.randomseed(seed, ...)
-  problem.check_argument(1, "randomseed", seed or 0, "number")
-  return math.randomseed(seed or 0, ...)
-end
+globals.math.random, globals.math.randomseed = random.random, random.randomseed
 
 function globals.print(...)
   local texts = {}

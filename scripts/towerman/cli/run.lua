@@ -84,9 +84,14 @@ return {
     command:argument("plant", "A plant's file, folder or name."):argname "PLANT"
     command:flag("--trace", "Print every change of an input, track or relay.")
     command:flag("--echo", "Print each piped line before running it.")
+    command:flag("--json", "For other programs: read a request a line, and write a JSON reply a line, with the changes.")
+    command:flag("--host-field", "Leave switches and tracks to the other program, which must report them.")
     command:option("--graph", "At the end, write the plant's train graph as SVG."):argname "FILE"
   end,
   run = function(arguments)
+    if arguments.json then
+      return require "towerman.cli.json_session"(arguments)
+    end
     local write_graph, close_graph
     local sandbox <close> = session.open(arguments, function(channel, text)
       (channel == "graph" and write_graph or io.write)(text)

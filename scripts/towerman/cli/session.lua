@@ -103,6 +103,7 @@ function session.sandbox(arguments, listener)
     order = arguments.order,
     seed = arguments.seed,
     trusted = arguments.trust,
+    host_field = arguments.host_field,
     time_limit_ms = arguments.time_limit and math.floor(arguments.time_limit * 1000),
     memory_limit = arguments.memory_limit and arguments.memory_limit << 20,
     depth_limit = arguments.depth_limit,

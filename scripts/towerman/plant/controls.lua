@@ -101,6 +101,18 @@ function Plant:lever(name, contacts)
   return self:control("lever", name, positions, { order = order })
 end
 
+--- Every control, kind by kind.
+---@return Control[]
+function Plant:controls()
+  local controls = {}
+  for _, kind in ipairs(list.keys(self.objects)) do
+    list.extend(controls, list.filter(self:list(kind), function(object)
+      return object.act and object.actions and object.kind and not rawget(object, "alias")
+    end))
+  end
+  return controls
+end
+
 --- Works a control. A refusal, as by a locked lever, is no error: its reason comes back.
 ---@param kind string
 ---@param name string

@@ -2,6 +2,7 @@
 local circuit = require "towerman.circuit"
 local kernel = require "towerman.kernel"
 local list = require "towerman.list"
+local native = require "towerman.native"
 local options = require "towerman.options"
 local problem = require "towerman.problem"
 local units = require "towerman.units"
@@ -41,6 +42,8 @@ local all, any, R = circuit.all, circuit.any, circuit.contact
 ---@field lock CircuitNode the lock itself
 ---@field points Points[] the ends that move together
 ---@field power boolean
+---@field calls? {normal: CircuitNode, reverse: CircuitNode} what drives a power switch
+---@field reported? boolean a host says how it lies
 ---@field alias? boolean this is one end's name for its lever's switch
 
 ---@class Plant
@@ -169,6 +172,14 @@ function Plant:position(name)
   return self:get(switch.normal) and "normal" or self:get(switch.reverse) and "reverse" or "moving"
 end
 
+--- Points that a host moves, and reports through two inputs.
+---@param plant Plant
+---@param name string
+---@return Points
+local function reported_points(plant, name)
+  return { name = name, normal = plant:input(name .. ".normal", FIELD), reverse = plant:input(name .. ".reverse", FIELD) }
+end
+
 --- The points leave one side as soon as they are driven to the other, and get there after the stroke.
 ---@param plant Plant
 ---@param name string
@@ -177,6 +188,9 @@ end
 ---@param stroke integer
 ---@return Points
 local function add_points(plant, name, to_normal, to_reverse, stroke)
+  if native.host_field then
+    return reported_points(plant, name)
+  end
   local normal, reverse = R(name .. ".normal"), R(name .. ".reverse")
   plant:relay(normal[1], (normal + to_normal * ~reverse) * ~to_reverse, { layer = "field", pick = stroke, initially = "up" })
   plant:relay(reverse[1], (reverse + to_reverse * ~normal) * ~to_normal, { layer = "field", pick = stroke })
@@ -224,10 +238,38 @@ function Plant:switch_machine(name, given)
   return self:add_switch {
     name = name,
     power = true,
+    calls = { normal = NWZ, reverse = RWZ },
+    reported = native.host_field,
     points = points,
-    normal = self:relay(name .. "NWP", normal, FIELD_OUTPUT_UP),
+    normal = self:relay(name .. "NWP", normal, native.host_field and FIELD_OUTPUT or FIELD_OUTPUT_UP),
     reverse = self:relay(name .. "RWP", reverse, FIELD_OUTPUT),
     locked = self:reads(chosen.locked),
+  }
+end
+
+--- With the field in a host's hands, so is the stand.
+---@param plant Plant
+---@param name string
+---@param chosen table
+---@return Switch
+local function add_reported_hand_switch(plant, name, chosen)
+  local points = list.map(ends_of(plant, name), function(end_name)
+    local one = reported_points(plant, end_name)
+    one.spring = chosen.spring
+    if chosen.spring then
+      plant:input(end_name .. ".sprung", FIELD)
+    end
+    return one
+  end)
+  plant:input(name .. ".stand", FIELD)
+  return plant:add_switch {
+    name = name,
+    power = false,
+    reported = true,
+    points = points,
+    normal = plant:relay(name .. "NWP", all_lie(points, "normal"), FIELD_OUTPUT),
+    reverse = plant:relay(name .. "RWP", all_lie(points, "reverse"), FIELD_OUTPUT),
+    locked = plant:reads(chosen.locked),
   }
 end
 
@@ -239,6 +281,9 @@ end
 function Plant:hand_switch(name, given)
   name = self:device_name(name, "plant:hand_switch")
   local chosen = options.merge(given, { spring = false, locked = false }, "hand switch " .. name)
+  if native.host_field then
+    return add_reported_hand_switch(self, name, chosen)
+  end
   local stand = self:input(name .. ".stand", FIELD)
   local points = list.map(ends_of(self, name), function(end_name)
     local sprung = chosen.spring and self:input(end_name .. ".sprung", FIELD) or R(false)

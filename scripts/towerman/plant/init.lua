@@ -35,6 +35,7 @@ local PARTS = {
   require "towerman.scenario.verbs",
   require "towerman.scenario.faults",
   require "towerman.safety.declaring",
+  require "towerman.snapshot.verbs",
 }
 for _, part in ipairs(PARTS) do
   for name, method in pairs(part.methods or {}) do

@@ -107,6 +107,8 @@ function Plant:define(kind, name, tree, settings, where)
     raise_at(self, where, "%s: a delay can be at most %dh", name, LONGEST_DELAY // 3600000)
   end
   local up = initially == "up" or kind == "track" and initially ~= "down"
+  -- A track that the host has not reported may have a train on it.
+  up = up and not (kind == "track" and native.host_field)
   local id, earlier = kernel.define(name, kind, pick, drop, up, settings.late)
   if not id then
     local place = self:place_of(earlier)

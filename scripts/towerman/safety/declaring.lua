@@ -101,7 +101,15 @@ function Plant:check_rules(on)
   self.rules_on = on
   if on and not self.monitor and self.track_plan.signals[1] then
     self.monitor = require("towerman.safety.monitor").start(self)
+    self.monitor_observer = self.observers[#self.observers]
   end
+end
+
+--- Drops what the rules remember, which a restore has made untrue.
+function Plant:forget_rules()
+  self.monitor, self.observers = nil, list.filter(self.observers, function(observer)
+    return observer ~= self.monitor_observer
+  end)
 end
 
 ---@param plant Plant

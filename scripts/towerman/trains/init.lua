@@ -127,6 +127,9 @@ function Trains.of(plant, given)
         trains:update(train)
       end
     end)
+    plant:on_restore(function(exact)
+      trains:restored(exact)
+    end)
     require("towerman.trains.timetable").install(trains)
     require("towerman.trains.verbs").install(trains)
   end
@@ -230,7 +233,8 @@ function Trains:wake()
   if self.awake then
     return
   end
-  local plant, state = self.plant, self:state()
+  local plant = self.plant
+  self:state()
   self.awake, self.ways, self.numbers, self.on, self.named, self.signals_at = true, {}, {}, {}, {}, {}
   self.tracks, self.lies, self.sprung, self.piece_tags, self.points_tags = {}, {}, {}, {}, {}
   self.outlook, self.alerted, self.unguarded = {}, {}, lookout.unguarded(self.plan)
@@ -242,7 +246,7 @@ function Trains:wake()
     for _, way in ipairs(piece.ways) do
       self.ways[#self.ways + 1], self.numbers[way] = way, #self.ways + 1
     end
-    self.on[piece], self.tracks[piece] = {}, piece.circuit and kernel.find(piece.circuit)
+    self.tracks[piece] = piece.circuit and kernel.find(piece.circuit)
     self.piece_tags[piece], self.points_tags[piece] = "piece " .. index, piece.lever and "switch " .. piece.name
     local points = piece.lever and plant:find("points", piece.name)
     if points then
@@ -265,12 +269,33 @@ function Trains:wake()
   for _, notice in ipairs(self.notices) do
     self:watch(notice.tag, notice.tree)
   end
-  for _, train in ipairs(state.running) do
+  self:index_trains()
+end
+
+--- Works out from plant.state which train is where.
+function Trains:index_trains()
+  self.named, self.alerted = {}, {}
+  for _, piece in ipairs(self.plan.pieces) do
+    self.on[piece] = {}
+  end
+  for _, train in ipairs(self:state().running) do
     self.named[train.name], self.named[train.name:lower()] = train, train
     for _, step in ipairs(train.path) do
       if step.way then
         list.add(self.on, self.ways[step.way].from.piece, train)
       end
+    end
+  end
+end
+
+---@param exact boolean
+function Trains:restored(exact)
+  if self.awake or self.plant.state.trains then
+    self:wake()
+    self:index_trains()
+    -- Signals may now show something else than the drivers had planned for.
+    for _, train in ipairs(exact and {} or self:state().running) do
+      self:update(train)
     end
   end
 end

@@ -2,6 +2,7 @@
 local Routing = require "towerman.routing"
 local circuit = require "towerman.circuit"
 local list = require "towerman.list"
+local native = require "towerman.native"
 local problem = require "towerman.problem"
 
 local all, R = circuit.all, circuit.contact
@@ -80,7 +81,8 @@ local function power_switch(vital, lever, free)
   local NWZ, RWZ, NWP, RWP = R(name .. "NWZ"), R(name .. "RWZ"), R(name .. "NWP"), R(name .. "RWP")
   local LR, tracks = lock_relay(vital, lever, free)
   local to_normal, to_reverse = NLP * ~RLP * LR * tracks, RLP * ~NLP * LR * tracks
-  plant:relay(NWZ[1], ~RWZ * (to_normal + (NWZ + NWP) * ~to_reverse), UP)
+  -- A host's switch may lie either way at the start, and must not be called until that is known.
+  plant:relay(NWZ[1], ~RWZ * (to_normal + (NWZ + NWP) * ~to_reverse), not native.host_field and UP or nil)
   plant:relay(RWZ[1], ~NWZ * (to_reverse + (RWZ + RWP * ~NWP) * ~to_normal))
   plant:switch_machine(name, { normal = NWZ, reverse = RWZ, locked = ~LR, throw_time = vital.throw_time })
   -- Indication locking: a position counts only while the call and the detection agree.

@@ -1,0 +1,219 @@
+-- Saving and restoring all that a running plant is: relays, timers, faults, trains, events and script state.
+local format = require "towerman.snapshot.format"
+local identity = require "towerman.snapshot.identity"
+local kernel = require "towerman.kernel"
+local list = require "towerman.list"
+local native = require "towerman.native"
+local problem = require "towerman.problem"
+local random = require "towerman.random"
+local rewired = require "towerman.snapshot.rewired"
+
+local snapshot = {}
+
+local SHAPE = {
+  title = "string", plant = "integer", wiring = "integer", now = "integer", shuffle = "integer", random = "integer",
+  names = "string", flags = "string", shunts = "table", timers = "table", switches = "table", controls = "table",
+  ways = "table", state = "table", events = "table",
+}
+
+---@param plant Plant
+local function check_between_actions(plant)
+  if plant.in_handler or plant.afterwards then
+    problem.raise(nil, "a snapshot cannot be saved or restored inside a handler or an instant")
+  end
+end
+
+---@param plant Plant
+---@return string[] by the numbers that trains know them by
+local function way_names(plant)
+  local names = {}
+  for _, piece in ipairs(plant.track_plan.pieces) do
+    list.extend(names, list.map(piece.ways, identity.way))
+  end
+  return names
+end
+
+---@param plant Plant
+---@param contents table
+local function add_relays(plant, contents)
+  local names, flags = {}, {}
+  for id in plant:each_id() do
+    if plant.layers[id] ~= "rule" then
+      local name, own, shunts, due, turn = kernel.name(id), kernel.save(id)
+      names[#names + 1], flags[#flags + 1] = name, string.char(own)
+      contents.shunts[name], contents.timers[name] = shunts > 0 and shunts or nil, due and { due, turn }
+    end
+  end
+  -- Only the order of the timers counts, so that equal states give equal bytes.
+  for turn, name in ipairs(list.keys(contents.timers, function(a, b)
+    return contents.timers[a][2] < contents.timers[b][2]
+  end)) do
+    contents.timers[name] = { contents.timers[name][1], turn }
+  end
+  contents.names, contents.flags = table.concat(names, " "), table.concat(flags)
+end
+
+---@param plant Plant
+---@param contents table
+local function add_field(plant, contents)
+  local function side(of)
+    return of and (plant:get(of.normal) and "normal" or plant:get(of.reverse) and "reverse") or nil
+  end
+  for _, switch in ipairs(plant:list "switch") do
+    for _, points in ipairs(switch.points) do
+      contents.switches[points.name:lower()] = { lies = side(points), called = side(switch.calls) }
+    end
+  end
+  for _, control in ipairs(plant:controls()) do
+    contents.controls[(control.kind .. " " .. control.name):lower()] = control.position and control.position()
+  end
+end
+
+---@param plant Plant
+---@return string bytes
+function snapshot.save(plant)
+  check_between_actions(plant)
+  plant:check_status(kernel.halted() and problem.HALTED or problem.OK)
+  local contents = { title = plant.title, plant = identity.plant(plant), wiring = identity.wiring(plant), now = kernel.now() }
+  contents.shuffle, contents.random = kernel.random_state(), random.state
+  contents.shunts, contents.timers, contents.switches, contents.controls = {}, {}, {}, {}
+  contents.ways, contents.state, contents.events = way_names(plant), plant.state, {}
+  for index = #plant.events, 1, -1 do
+    list.add(contents, "events", plant.events[index])
+  end
+  add_relays(plant, contents)
+  add_field(plant, contents)
+  return format.write(contents)
+end
+
+---@param plant Plant
+---@param contents table
+---@return string? complaint
+local function check(plant, contents)
+  for key, kind in pairs(SHAPE) do
+    if (math.type(contents[key]) or type(contents[key])) ~= kind then
+      return "it is damaged: a part is missing"
+    end
+  end
+  if contents.plant ~= identity.plant(plant) then
+    return ("it is from another plant, %s, whose %s not the same"):format(contents.title,
+      plant.track_plan.pieces[1] and "layout is" or "circuits are")
+  end
+  for _, event in ipairs(contents.events) do
+    if type(event) ~= "table" or math.type(event.due) ~= "integer" or event.due < contents.now then
+      return "it is damaged: an event has no time"
+    elseif not plant.handlers[event.handler] then
+      return ("it waits for the handler %s, which this plant does not have"):format(tostring(event.handler))
+    end
+  end
+end
+
+--- Trains know ways by number, and the lines of the layout may have been put in another order.
+---@param plant Plant
+---@param contents table
+local function renumber_ways(plant, contents)
+  local numbers = {}
+  for number, name in ipairs(way_names(plant)) do
+    numbers[name] = number
+  end
+  for _, train in ipairs(contents.state.trains and contents.state.trains.running or {}) do
+    for _, step in ipairs(train.path) do
+      step.way = step.way and numbers[contents.ways[step.way]]
+    end
+    train.marks.cab_entry = numbers[contents.ways[train.marks.cab_entry]]
+  end
+end
+
+---@param plant Plant
+---@param contents table
+---@param exact boolean
+---@return integer status
+local function restore_kernel(plant, contents, exact)
+  local flags, shunts, dues, turns, index = {}, {}, {}, {}, 0
+  for name in contents.names:gmatch "[^ ]+" do
+    index = index + 1
+    local id, timer = kernel.find(name), exact and contents.timers[name]
+    if id then
+      flags[id], shunts[id] = contents.flags:byte(index), contents.shunts[name]
+      dues[id], turns[id] = timer and timer[1] or nil, timer and timer[2] or nil
+    end
+  end
+  flags = exact and flags or rewired.flags(plant, contents, flags)
+  return kernel.restore(flags, shunts, dues, turns, contents.now, contents.shuffle)
+end
+
+---@param plant Plant
+---@param contents table
+local function restore_scripts(plant, contents)
+  for key in next, plant.state do
+    plant.state[key] = nil
+  end
+  for key, value in next, contents.state do
+    plant.state[key] = value
+  end
+  plant.events, plant.failure, random.state = {}, nil, contents.random
+  native.wake_at(nil)
+  for _, event in ipairs(contents.events) do
+    plant:schedule(event.due, event.handler, event.data)
+  end
+end
+
+--- A snapshot that is refused changes nothing.
+---@param plant Plant
+---@param bytes string
+---@param name string what to call it
+---@return boolean exact false if the wiring has changed since it was saved
+function snapshot.restore(plant, bytes, name)
+  check_between_actions(plant)
+  local contents, complaint = format.read(bytes)
+  complaint = complaint or check(plant, contents)
+  local exact = not complaint and contents.wiring == identity.wiring(plant)
+  if not complaint then
+    renumber_ways(plant, contents)
+    complaint = restore_kernel(plant, contents, exact) ~= problem.OK and "it is damaged: its timers do not fit the plant"
+  end
+  if complaint then
+    problem.raise(nil, "cannot restore %s: %s", name, complaint)
+  end
+  restore_scripts(plant, contents)
+  plant:check_status(kernel.settle())
+  -- Nothing has happened in the plant's own time, so no handler hears of these changes.
+  plant:forget_rules()
+  for id, up, returned in kernel.poll do
+    for _, observe in ipairs(plant.observers) do
+      observe(id, up, returned)
+    end
+  end
+  for _, restored in ipairs(plant.restorers) do
+    restored(exact)
+  end
+  plant:check_rules(plant.rules_on)
+  if not exact then
+    rewired.put_controls(plant, contents.controls)
+  end
+  return exact
+end
+
+--- Never writes over a file that is not a snapshot.
+---@param plant Plant
+---@param file string
+function snapshot.save_file(plant, file)
+  local bytes, old = snapshot.save(plant), native.read(file)
+  if old and old ~= "" and old:sub(1, #format.MAGIC) ~= format.MAGIC then
+    problem.raise(nil, "cannot save to %s: it is there already, and is not a snapshot", file)
+  end
+  local saved, reason = native.replace(file, bytes)
+  if not saved then
+    problem.raise(nil, "cannot save to %s: %s", file, reason)
+  end
+end
+
+---@param plant Plant
+---@param file string
+---@return boolean exact
+function snapshot.restore_file(plant, file)
+  local bytes, reason = native.read(file)
+  return snapshot.restore(plant, bytes or problem.raise(nil, "cannot restore %s: %s", file, reason), file)
+end
+
+return snapshot
