@@ -259,7 +259,10 @@ function Monitor:follow_switches(pieces, suspects)
     self.lay[piece] = lies
     if lay and lies ~= lay and movable.switch.power then
       self:check_start(piece)
-    elseif lies ~= lay and not movable.switch.power then
+    end
+    -- A route ends at a switch that has been moved by hand, or under a declared release.
+    if lies ~= lay and (not movable.switch.power
+      or lay and self.plant:get(self.facts:excused("route-locking", { piece.name, piece.lever }))) then
       self.memory:cut_at(piece, function(way)
         return self.facts:trails_spring(way)
       end)
