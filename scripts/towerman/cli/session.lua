@@ -100,7 +100,7 @@ end
 ---@return Sandbox
 function session.sandbox(arguments, listener)
   local sandbox, failure = host.sandbox({
-    order = arguments.order,
+    order = arguments.order or nil,
     seed = arguments.seed,
     trusted = arguments.trust,
     host_field = arguments.host_field,
