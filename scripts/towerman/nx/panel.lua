@@ -23,6 +23,10 @@ end
 ---@param pushed_exit? Exit
 local function press(nx, input, pushed_exit)
   local plant = nx.plant
+  if plant.unattended then
+    plant:pulse(input)
+    return
+  end
   local function waiting()
     return list.filter(nx.knobs, function(signal)
       return plant:get(signal.name .. "PBS")

@@ -25,17 +25,17 @@ local POSITIONS = { "left", "normal", "center", "reverse", "right" }
 ---@param given {order: string[], locked: Circuit?}
 ---@return Control
 function Plant:control(kind, name, positions, given)
-  local order, inputs, index_of = given.order, {}, {}
+  local order, inputs, index_of, closes = given.order, {}, {}, {}
   for index, position in ipairs(order) do
     list.extend(inputs, positions[position])
-    index_of[position] = index
+    index_of[position], closes[position] = index, list.set(positions[position])
   end
   inputs = list.unique(inputs)
 
   local control = { kind = kind, name = name, actions = order, inputs = inputs }
   function control.position()
     for _, position in ipairs(order) do
-      local closed, agrees = list.set(positions[position]), true
+      local closed, agrees = closes[position], true
       for _, input in ipairs(inputs) do
         agrees = agrees and self:get(input) == (closed[input] or false)
       end
@@ -53,7 +53,7 @@ function Plant:control(kind, name, positions, given)
     end
     local step = to < from and -1 or 1
     for index = from == to and to or from + step, to, step do
-      local closed = list.set(positions[order[index]])
+      local closed = closes[order[index]]
       self:together(function()
         for _, input in ipairs(inputs) do
           self:set(input, closed[input] or false)

@@ -17,6 +17,7 @@ local suggest = require "towerman.suggest"
 ---@field verbs table<string, Phrase[]> by first word
 ---@field conditions table<string, Phrase[]>
 ---@field hushed? boolean while a timetable's towerman, and not the user, works the plant
+---@field unattended? boolean under random operation, when no one will ask why a request was refused
 ---@field step? Place the scenario line that is running
 local Plant = {}
 
