@@ -125,16 +125,18 @@ function Memory:cut_at(piece, passes)
   end
 end
 
---- The first of some claims that still takes in a piece, by a way that `counts`.
+--- The first of some claims that still takes in a piece, by a way that `clashes` with the one wanted.
 ---@param claims Claim[]
 ---@param piece Piece
----@param counts? fun(way: Way, claim: Claim): boolean
+---@param clashes? fun(claimed: Way, wanted: Way): boolean
+---@param wanted? Way
 ---@return Claim?
-function Memory.claim_on(claims, piece, counts)
-  for _, claim in ipairs(claims) do
+function Memory.claim_on(claims, piece, clashes, wanted)
+  for number = 1, #claims do
+    local claim = claims[number]
     local index = claim.index_of[piece]
     local way = index and index >= claim.first and claim.ways[index]
-    if way and (not counts or counts(way, claim)) then
+    if way and (not clashes or clashes(way, wanted)) then
       return claim
     end
   end
