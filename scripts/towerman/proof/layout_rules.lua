@@ -1,4 +1,4 @@
--- The layout's safety rules as gates on a model; safety/monitor.lua checks the same rules in a running plant.
+-- The layout's safety rules as gates on a model; safety/judge.lua checks the same rules in a running plant.
 local Aig = require "towerman.proof.aig"
 local circuit = require "towerman.circuit"
 local list = require "towerman.list"
@@ -29,7 +29,7 @@ local rules = {}
 function rules.read(facts)
   local plant, trees = facts.plant, list.names(facts.plan.circuits)
   for _, post in ipairs(facts.posts) do
-    trees[#trees + 1] = post.proceed
+    list.extend(trees, { post.proceed, post.promises_track })
   end
   for _, piece in ipairs(facts.plan.pieces) do
     local movable = facts.movables[piece]

@@ -37,6 +37,8 @@ Model.__index = Model
 function Model:value(id)
   if not self.values[id] then
     local name = kernel.name(id)
+    -- A latch made now would never be driven, and a rule could be proved of a relay that stands still.
+    assert(not self.settled, name .. " is not in the model")
     if self.cut and self.plant.layers[id] == "selection" and kernel.definition(id) == "relay" then
       self.values[id] = self.aig:input("free:" .. name)
     else
@@ -151,11 +153,12 @@ end
 
 ---@param orders string[][] pairs of timers' names, the shorter first
 function Model:let_world_act(orders)
-  local aig, none_yet, named = self.aig, self.settled, {}
+  local aig, none_yet, named, changes = self.aig, self.settled, {}, {}
   for _, toggle in ipairs(self.toggles) do
     local chosen = aig:input("change:" .. kernel.name(toggle.id))
     toggle.happens, none_yet = aig:both(none_yet, chosen), aig:both(none_yet, chosen ~ 1)
     aig:drive(toggle.state, aig:differ(toggle.state, toggle.happens))
+    changes[toggle.id] = toggle.happens
   end
   for _, timer in ipairs(self.timers) do
     timer.chosen, named[timer.name] = aig:input("expire:" .. timer.name:gsub(" ", ":")), timer
@@ -176,7 +179,13 @@ function Model:let_world_act(orders)
     for _, timer in ipairs(relay.timers) do
       moves = aig:either(moves, timer.expires)
     end
-    aig:drive(relay.value, relay.timers[1] and aig:choose(moves, relay.coil, relay.value) or relay.coil)
+    local value = relay.timers[1] and aig:choose(moves, relay.coil, relay.value) or relay.coil
+    -- A slow input or track moves its quick way in the step that changes it, so that the rules see it coming.
+    local _, pick, drop = kernel.definition(relay.id)
+    local changed = changes[relay.id] or Aig.FALSE
+    value = pick == 0 and aig:either(value, aig:both(changed, relay.coil ~ 1)) or value
+    value = drop == 0 and aig:both(value, aig:both(changed, relay.coil) ~ 1) or value
+    aig:drive(relay.value, value)
   end
 end
 
