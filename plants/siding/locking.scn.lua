@@ -126,6 +126,18 @@ for_each_route("starts no passage over a switch that is not detected", [[
   expect ~${signal}AS for 59s
 ]])
 
+for_each_route("takes no dead track repeater for the start of a passage", [[
+  $clear; occupy $approach; fail relay ${first}P dead; occupy $second; expect ~${signal}AS for 59s
+]])
+
+for_each_route("takes no dead track repeater for the end of a passage", [[
+  $clear; occupy $approach; occupy $first; fail relay ${second}P dead; expect ~${signal}AS for 59s
+]])
+
+for_each_route("takes no passage into a circuit whose repeater has stuck up, and so locks nothing", [[
+  $clear; occupy $approach; occupy $first; fail relay ${second}P stuck; occupy $second; expect ~${signal}AS for 59s
+]])
+
 for_each_route("releases in sections behind a train, with another train approaching", [[
   $clear; occupy $approach; occupy $first; occupy $second
   expect ${signal}AS * ~${signal}PS; $held for 2min

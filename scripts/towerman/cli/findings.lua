@@ -8,7 +8,7 @@ local system = require "towerman.system"
 local findings = {}
 
 local MARK = "# Found by towerman"
-local MOST_REPLAYS = 600
+local MOST_REPLAYS, SHORTEST_TAIL = 600, 8
 
 --- Runs lines on a fresh plant until one fails. Lines that no longer make sense are left out.
 ---@param arguments table
@@ -29,6 +29,14 @@ function findings.replay(arguments, lines)
   return not ok and failure or nil, ran
 end
 
+--- The lines that stand for --rules and --no-rules, so that a saved scenario needs neither.
+---@param arguments table
+---@param is_imported boolean
+---@return string[]
+function findings.opening(arguments, is_imported)
+  return { arguments.no_rules and "rules off" or is_imported and arguments.rules and "rules on" or nil }
+end
+
 --- Joins waits that have come to stand together.
 ---@param lines string[]
 ---@return string[]
@@ -44,6 +52,25 @@ local function join_waits(lines)
   return joined
 end
 
+--- The end of a long run most often fails by itself, and is far quicker to try than the run less its middle.
+---@param arguments table
+---@param lines string[]
+---@param is_same fun(failure: Failure): boolean
+---@param kept integer
+---@return string[]
+local function failing_tail(arguments, lines, is_same, kept)
+  local size = SHORTEST_TAIL
+  while size < #lines - kept do
+    local tail = table.move(lines, #lines - size + 1, #lines, kept + 1, table.move(lines, 1, kept, 1, {}))
+    local failure, ran = findings.replay(arguments, tail)
+    if failure and is_same(failure) then
+      return ran
+    end
+    size = size * 2
+  end
+  return lines
+end
+
 --- Takes out ever smaller runs of lines, as long as the same thing still goes wrong.
 ---@param arguments table
 ---@param lines string[] that fail
@@ -51,6 +78,7 @@ end
 ---@param kept? integer how many lines at the start must stay
 ---@return string[]
 function findings.shrink(arguments, lines, is_same, kept)
+  lines = failing_tail(arguments, lines, is_same, kept or 0)
   local replays, size = 0, math.max(1, #lines // 2)
   while size >= 1 and replays < MOST_REPLAYS do
     local first, before = (kept or 0) + 1, #lines
@@ -101,9 +129,11 @@ function findings.save(arguments, name, title, lines, flags)
   local plant = (located ~= arguments.plant or not folder and not arguments.plant:find "^%.%./") and arguments.plant
     or system.real_path(located) or located
   local stem = (path.ends_with(located, "/plant.lua") and located:sub(1, -11) or located):match "([^/]*)/*$":gsub("%.%a+$", "")
-  if folder and not system.kind(folder) then
-    system.make_folder(folder)
+  for past in (folder and folder .. "/" or ""):gmatch "[^/]()/" do
+    system.make_folder(folder:sub(1, past - 1))
   end
+  -- Shards may share a folder.
+  name = arguments.shard and ("%s-%dof%d"):format(name, arguments.shard.part, arguments.shard.parts) or name
   local file = free_name(("%s%s-%s"):format(folder and folder:gsub("/*$", "/", 1) or "", stem:gsub("^%.*$", "plant"), name))
   local write, close = session.create(file)
   write(('%s %s. It fails until the plant is mended.%s\nplant "%s"\n\nscenario "%s"\n'):format(MARK, arguments.command,

@@ -7,6 +7,7 @@ local workers = require "towerman.cli.workers"
 
 local MOST_ROUNDS = 25 -- of adding the order of timers
 local VACUITY_SECONDS = 3
+local HUNT_STEPS, SHORT_HUNT, LONG_HUNT = 5000, { 1, 2 }, { 3, 20 } -- and the seeds, from and to
 
 ---@class Verdict
 ---@field result "proved"|"refuted"|"undecided"
@@ -20,6 +21,7 @@ local VACUITY_SECONDS = 3
 ---@field arguments table
 ---@field sandbox Sandbox
 ---@field goal Goal
+---@field imported boolean
 ---@field deadline integer
 local Attempt = {}
 Attempt.__index = Attempt
@@ -41,19 +43,35 @@ end
 
 --- Replays a counterexample on the kernel. If another rule breaks first, tries again with that one out of the way.
 ---@param lines string[]
----@param is_imported boolean
 ---@return Verdict?
-function Attempt:confirm(lines, is_imported)
+function Attempt:confirm(lines)
   local function is_same(failure)
     return findings.headline(failure):find(self.goal.heading, 1, true) ~= nil
   end
-  local as_it_is = { is_imported and self.arguments.rules and "rules on" or nil }
+  local as_it_is = findings.opening(self.arguments, self.imported)
   for _, opening in ipairs { as_it_is, { "rules only " .. self.goal.name } } do
     local kept = #opening
     local failure, ran = findings.replay(self.arguments, list.extend(opening, lines))
     if failure and is_same(failure) then
       ran = findings.shrink(self.arguments, ran, is_same, kept)
       return { result = "refuted", lines = ran, note = findings.headline((findings.replay(self.arguments, ran))) }
+    end
+  end
+end
+
+--- Random operation breaks a big plant long before the model checker can, but can show nothing to hold.
+---@param seeds integer[] the first and the last
+---@return Verdict?
+function Attempt:hunt(seeds)
+  for seed = seeds[1], seeds[2] do
+    if os.time() >= self.deadline then
+      return nil
+    end
+    local sandbox <close> = session.open(self.arguments, function() end, { tolerant = true })
+    local ended_well = sandbox:call("tool", "soak", "hunt", self.goal.name, seed, HUNT_STEPS)
+    local verdict = not ended_well and self:confirm(session.must(sandbox:call("tool", "soak", "history")))
+    if verdict then
+      return verdict
     end
   end
 end
@@ -71,10 +89,9 @@ end
 
 --- Asks until the goal is proved, or a counterexample replays, or no order of timers is left to add.
 ---@param cut boolean
----@param is_imported boolean
 ---@return Verdict
-function Attempt:pursue(cut, is_imported)
-  local how = { cut = cut, orders = {} }
+function Attempt:pursue(cut)
+  local how, known = { cut = cut, orders = {} }, {}
   for round = 1, MOST_ROUNDS do
     local result, answer = "undecided", nil
     if round == 1 and self.suspect then
@@ -89,11 +106,17 @@ function Attempt:pursue(cut, is_imported)
     elseif result == "undecided" then
       return { result = result, note = "the time ran out (see --timeout)" }
     end
-    local confirmed = not cut and self:confirm(answer.lines, is_imported)
-    if confirmed or not answer.orders[1] then
+    local confirmed = not cut and self:confirm(answer.lines)
+    local orders = list.filter(answer.orders, function(pair)
+      local key = table.concat(pair, " ")
+      local is_new = not known[key]
+      known[key] = true
+      return is_new
+    end)
+    if confirmed or not orders[1] then
       return confirmed or { result = "undecided", note = "the model's counterexample does not replay on the kernel" }
     end
-    list.extend(how.orders, answer.orders)
+    list.extend(how.orders, orders)
   end
   return { result = "undecided", note = "it depends on more than the order of its timers" }
 end
@@ -105,7 +128,7 @@ end
 local function decide(arguments, summary, goal)
   local sandbox <close> = session.open(arguments, function() end, { tolerant = true })
   local attempt = setmetatable({ arguments = arguments, sandbox = sandbox, goal = goal }, Attempt)
-  attempt.deadline = os.time() + arguments.timeout
+  attempt.deadline, attempt.imported = os.time() + arguments.timeout, summary.imported
   local suspects
   if goal.name == "settles" then
     local result, answer = attempt:ask { structure = true }
@@ -114,13 +137,14 @@ local function decide(arguments, summary, goal)
     end
     suspects = answer and table.concat(answer.moving, ", ", 1, math.min(20, #answer.moving))
   elseif summary.has_selection then
-    local verdict = attempt:pursue(true, summary.imported)
-    if verdict.result == "proved" then
+    local verdict = attempt:hunt(SHORT_HUNT) or attempt:pursue(true)
+    verdict = verdict.result == "undecided" and attempt:hunt(LONG_HUNT) or verdict
+    if verdict.result ~= "undecided" then
       return verdict
     end
     attempt.suspect = true
   end
-  local verdict = attempt:pursue(false, summary.imported)
+  local verdict = suspects and summary.has_selection and attempt:hunt(SHORT_HUNT) or attempt:pursue(false)
   if verdict.result == "undecided" and suspects then
     verdict.note = ("%s; the circuits alone do not rule out a race among %s"):format(verdict.note, suspects)
   end
@@ -229,7 +253,8 @@ local function run(arguments)
     print(("  %-9s  %-13s  %s"):format(verdict.result, goal.name, goal.says:gsub("%c", " ")))
     io.stdout:write(verdict.note and ("%13s%s\n"):format("", verdict.note) or "")
     if verdict.lines then
-      local file = findings.save(arguments, goal.name:gsub("%.", "-"), "breaks the rule: " .. goal.says, verdict.lines)
+      local file = findings.save(arguments, goal.name:gsub("%.", "-"), "breaks the rule: " .. goal.says, verdict.lines,
+        arguments.order and ("--order %s --seed %d"):format(arguments.order, arguments.seed or 0))
       print(("%13sreplayed on the kernel, and written to %s"):format("", file))
     end
     for _, pair in ipairs(verdict.orders or {}) do
@@ -238,7 +263,7 @@ local function run(arguments)
     end
     io.stdout:flush()
   end)
-  section("Warnings:", warnings)
+  section("Warnings:", list.extend(summary.unseen, warnings))
   print_terms(summary, orders, all_cut)
   print(("\n%d proved, %d refuted, %d undecided"):format(counts.proved, counts.refuted, counts.undecided))
   return counts.refuted > 0 and session.FAILED or counts.undecided > 0 and session.UNDECIDED or session.GOOD

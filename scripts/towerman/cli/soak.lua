@@ -5,7 +5,7 @@ local session = require "towerman.cli.session"
 local system = require "towerman.system"
 local workers = require "towerman.cli.workers"
 
-local STEPS_A_RUN, RELAYS_A_RUN, STEPS_BEFORE_FAULTS = 5000, 40, 200
+local STEPS_A_RUN, RELAYS_A_RUN, STEPS_BEFORE_FAULTS = 20000, 40, 200
 
 --- One stretch of random operation on a fresh plant.
 ---@class SoakRun
@@ -72,8 +72,9 @@ end
 ---@param arguments table
 ---@param run SoakRun
 ---@param outcome table
+---@param is_imported boolean
 ---@return integer status
-local function report(arguments, run, outcome)
+local function report(arguments, run, outcome, is_imported)
   local kind, settings = kind_of(outcome.failure), settings_for(arguments, run)
   if kind == "error" then
     return session.report(outcome.failure)
@@ -85,17 +86,14 @@ local function report(arguments, run, outcome)
   -- A failure that does not need the shuffle is easier to shrink, and to run again.
   local flags = run.order == "shuffled" and ("--order shuffled --seed %d"):format(run.seed)
     or arguments.order and "--order " .. run.order
-  local plain = setmetatable({ order = false }, { __index = arguments })
-  local unshuffled = flags and findings.replay(plain, outcome.lines)
+  local unshuffled = flags and not arguments.order and findings.replay(arguments, outcome.lines)
   if unshuffled and is_same(unshuffled) then
-    settings, flags = plain, nil
+    settings, flags = arguments, nil
   end
-  local kept = outcome.lines[1]:find "^trains " and 1 or 0
+  local kept = (outcome.lines[1] or ""):find "^trains " and 1 or 0
   local lines = findings.shrink(settings, outcome.lines, is_same, kept)
   local failure = findings.replay(settings, lines) or outcome.failure
-  if arguments.rules then
-    table.insert(lines, 1, "rules on")
-  end
+  lines = list.extend(findings.opening(arguments, is_imported), lines)
   print(("%s\n  %s"):format(findings.headline(failure), table.concat(lines, "\n  ")))
   local file = findings.save(arguments, "soak", "found by random operation: " .. kind, lines, flags)
   print(("written to %s; run it with: towerman test %s%s"):format(file, file, flags and " " .. flags or ""))
@@ -130,7 +128,7 @@ local function run(arguments)
     end
   end)
   if failed then
-    return report(arguments, table.unpack(failed))
+    return report(arguments, failed[1], failed[2], summary.imported)
   end
   for _, departure in ipairs(summary.departures) do
     print("declared departure: " .. departure)

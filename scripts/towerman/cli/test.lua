@@ -104,6 +104,9 @@ end
 ---@param arguments table
 ---@return integer status
 local function run(arguments)
+  if (arguments.at_least or arguments.sample) and not arguments.mutate then
+    session.reject "--at-least and --sample go with --mutate"
+  end
   local chosen = choose(arguments)
   local write_junit, close_junit
   if arguments.junit then

@@ -17,20 +17,42 @@ local list = require "towerman.list"
 ---@field relays string[] that may die
 ---@field queued string[] the rest of a passage
 ---@field faulty boolean
+---@field exits Choice[] by their lamps
+---@field routed_knobs Choice[]
+---@field shuntable Choice[]
+---@field signals {port: Port, is_clear: fun(): boolean}[]
 local World = {}
 World.__index = World
 
 local WAITS = { "1ms", "200ms", "1s", "2s", "4s", "5s", "5s", "6s", "7s", "10s", "15s", "20s", "30s", "59s", "61s", "3min" }
 local LOSSES = { "1s", "3s", "5s" }
 local MOST_TRAINS, TRAIN_NAMES = 6, 12
-local VERBS = { knob = "%2 %1", exit = "exit %1", key = "key %1 %2", stand = "throw %1 %2", lever = "lever %1 %2" }
+local VERBS = { key = "key", stand = "throw", lever = "lever" }
+
+--- Something to choose while a relay is up, or a track down.
+---@alias Choice {id: integer?, thing: any}
+
+---@param choice Choice
+---@return boolean
+local function is_up(choice)
+  return not choice.id or kernel.get(choice.id)
+end
+
+---@param choice Choice
+---@return boolean
+local function is_shunted(choice)
+  return not kernel.get(choice.id) and kernel.due(choice.id) == nil
+end
 
 ---@param control Control
 ---@param action string
 ---@return string
 local function line_for(control, action)
-  local form = VERBS[control.kind] or "work " .. control.kind .. " %1 %2"
-  return (form:gsub("%%(%d)", { ["1"] = control.name, ["2"] = action }))
+  local kind = control.kind
+  if kind == "knob" or kind == "exit" then
+    return (kind == "knob" and action or kind) .. " " .. control.name
+  end
+  return (VERBS[kind] or "work " .. kind) .. " " .. control.name .. " " .. action
 end
 
 ---@return Train[]
@@ -68,20 +90,14 @@ end
 ---@param knob string
 ---@return string[]
 function World:choose_exit(knob)
-  local plant = self.plant
-  local exit = self.chance:pick(list.filter(plant:list "exit", function(one)
-    local lamp = kernel.find(one.name .. "XK")
-    return not lamp or kernel.get(lamp)
-  end))
-  return { exit and "exit " .. exit.name or "pull " .. knob }
+  local exit = self.chance:pick_where(self.exits, is_up)
+  return { exit and "exit " .. exit.thing.name or "pull " .. knob }
 end
 
 ---@return string[]?
 function World:cancel()
-  local knob = self.chance:pick(list.filter(self.plant:list "knob", function(one)
-    local stick = kernel.find(one.name .. "NS")
-    return stick and kernel.get(stick)
-  end))
+  local routed = self.chance:pick_where(self.routed_knobs, is_up)
+  local knob = routed and routed.thing
   return knob and { line_for(knob, knob.position() == "turned" and "restore" or "pull") }
 end
 
@@ -112,9 +128,9 @@ end
 --- Shunts the approach to a clear signal and the circuits beyond it in turn, as far as chance has it.
 function World:pass_signal()
   local plant = self.plant
-  local placed = self.chance:pick(list.filter(plant.track_plan.signals, function(one)
-    return plant:find("signal", one.name) and plant:proceed_aspect(plant:find("signal", one.name))
-  end))
+  local placed = self.chance:pick_where(self.signals, function(one)
+    return one.is_clear()
+  end)
   local port = placed and placed.port
   local tracks = { port and port.facing and port.facing.piece.circuit or nil }
   for _ = 1, port and self.chance:roll(8) - 1 or 0 do
@@ -151,13 +167,11 @@ end
 
 ---@return string[]?
 function World:lose_shunt()
-  local track = self.chance:pick(list.filter(self.tracks, function(name)
-    return not self.plant:get(name) and kernel.due(kernel.find(name)) == nil
-  end))
   -- Two losses close together would be one long one.
-  if track and not self.faulty and kernel.now() >= self.next_loss then
+  local track = not self.faulty and kernel.now() >= self.next_loss and self.chance:pick_where(self.shuntable, is_shunted)
+  if track then
     self.next_loss = kernel.now() + 20000
-    return { ("fail shunt %s for %s"):format(track, self.chance:pick(LOSSES)) }
+    return { ("fail shunt %s for %s"):format(track.thing.name, self.chance:pick(LOSSES)) }
   end
 end
 
@@ -237,6 +251,27 @@ local function guarded_entrances(plan)
   end)
 end
 
+--- Looks up once the relays that choices depend on.
+function World:find_choices()
+  local plant = self.plant
+  local function choices(things, suffix)
+    return list.map(things, function(thing)
+      return { id = kernel.find(thing.name .. suffix), thing = thing }
+    end)
+  end
+  self.exits = choices(plant:list "exit", "XK")
+  self.routed_knobs = list.filter(choices(plant:list "knob", "NS"), function(choice)
+    return choice.id
+  end)
+  self.shuntable = choices(list.map(self.tracks, function(name)
+    return { name = name }
+  end), "")
+  self.signals = list.map(plant.track_plan.signals, function(placed)
+    local signal = plant:find("signal", placed.name)
+    return signal and { port = placed.port, is_clear = plant:probe(signal.proceed) }
+  end)
+end
+
 function World:take_stock()
   local plant, owned = self.plant, {}
   for _, kind in ipairs(list.keys(plant.objects)) do
@@ -270,6 +305,7 @@ function World.new(plant, chance, with_trains, relays)
   world.controls, world.inputs, world.tracks, world.shunted, world.queued = {}, {}, {}, {}, {}
   world.entrances = guarded_entrances(plant.track_plan)
   world:take_stock()
+  world:find_choices()
   with_trains = with_trains and plant.trains and plant.monitor and (world.entrances[1] or plant:list("service")[1])
   world.opening = with_trains and { "trains vanish at stop signals" } or nil
   local shares = {

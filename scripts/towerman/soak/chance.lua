@@ -2,13 +2,14 @@
 
 ---@class Chance
 ---@field state integer
+---@field found any[] room for `pick_where` to work in
 local Chance = {}
 Chance.__index = Chance
 
 ---@param seed integer
 ---@return Chance
 function Chance.new(seed)
-  return setmetatable({ state = seed }, Chance)
+  return setmetatable({ state = seed, found = {} }, Chance)
 end
 
 --- SplitMix64.
@@ -26,6 +27,22 @@ end
 ---@return T?
 function Chance:pick(items)
   return items[1] and items[self:roll(#items)]
+end
+
+--- One of the items that are wanted, each as likely as another, found without making a list.
+---@generic T
+---@param items T[]
+---@param wanted fun(item: T): any
+---@return T?
+function Chance:pick_where(items, wanted)
+  local found, count = self.found, 0
+  for index = 1, #items do
+    if wanted(items[index]) then
+      count = count + 1
+      found[count] = items[index]
+    end
+  end
+  return count > 0 and found[self:roll(count)] or nil
 end
 
 return Chance

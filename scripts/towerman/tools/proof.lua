@@ -51,8 +51,40 @@ local function departures(plant)
   return lines
 end
 
+--- What the layout's rules cannot see, because the layout and the field do not agree on its name.
 ---@param plant Plant
----@return {title: string, order: string, goals: Goal[], departures: string[], has_selection: boolean, imported: boolean}
+---@return string[]
+local function unseen(plant)
+  local plan, lines = plant.track_plan, {}
+  local function warn(format, things, is_known)
+    local names = list.map(things, function(thing)
+      return not is_known(thing) and thing.name or nil
+    end)
+    lines[#lines + 1] = names[1] and format:format(table.concat(names, ", ")) or nil
+  end
+  warn("signals that are not in the layout, of which its rules say nothing: %s", plant:list "signal", function(signal)
+    return plan:find("signal", signal.name)
+  end)
+  warn("signals of the layout with no aspects, taken to stay at stop: %s", plan.signals, function(signal)
+    return plant:find("signal", signal.name)
+  end)
+  warn("switches of the layout with no machine or stand, taken to stay normal: %s", plan.pieces, function(piece)
+    return not piece.lever or plant:find("points", piece.name)
+  end)
+  return lines
+end
+
+---@class Summary
+---@field title string
+---@field order string
+---@field goals Goal[]
+---@field departures string[]
+---@field unseen string[] warnings
+---@field has_selection boolean
+---@field imported boolean
+
+---@param plant Plant
+---@return Summary
 function proof.goals(plant)
   local goals = { { name = "settles", says = "the plant always settles", heading = "race:" } }
   for _, rule in ipairs(RULES) do
@@ -73,6 +105,7 @@ function proof.goals(plant)
     order = plant.order,
     goals = goals,
     departures = has_layout_rules(plant) and departures(plant) or {},
+    unseen = has_layout_rules(plant) and unseen(plant) or {},
     has_selection = has_selection,
     imported = plant.imported == true,
   }

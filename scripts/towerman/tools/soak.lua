@@ -6,10 +6,11 @@ local kernel = require "towerman.kernel"
 local list = require "towerman.list"
 local native = require "towerman.native"
 local source = require "towerman.source"
+local suspects = require "towerman.soak.suspects"
 
 local soak = {}
 
-local STEPS_A_FAULT, STEPS_TO_LOOK = 100, 6000
+local STEPS_A_FAULT, STEPS_TO_LOOK, STEPS_WITH_SUSPECTS = 100, 6000, 2000
 
 --- Every line run so far, for the host to ask for after a failure.
 local history = {}
@@ -19,6 +20,7 @@ local history = {}
 ---@return fun(count: integer, next_lines: fun(): string[])
 local function stepper(plant)
   local compiled = {}
+  plant.hushed, plant.unattended = true, true
   return function(count, next_lines)
     local last = #history + count
     native.renew_time()
@@ -54,7 +56,6 @@ end
 ---@param run {seed: integer, steps: integer?, trains: boolean, kill: string[]?}
 ---@return {steps: integer, cleared: string[], trains: integer}
 function soak.run(plant, run)
-  plant.hushed = true
   local world, step = actions.new(plant, Chance.new(run.seed), run.trains, not run.kill and vital_relays(plant)), stepper(plant)
   local cleared = {}
   for _, signal in ipairs(plant:list "signal") do
@@ -70,6 +71,14 @@ function soak.run(plant, run)
   end
   for done = 0, (run.steps or 0) - 1, 100 do
     step(math.min(done + 100, run.steps) - #history, next_lines)
+  end
+  local suspect = run.kill and suspects(plant, run.kill)
+  for _ = 1, suspect and STEPS_WITH_SUSPECTS // 2 or 0 do
+    step(2, next_lines)
+    local name = suspect()
+    step(name and 1 or 0, function()
+      return { ("fail relay %s dead"):format(name), "repair relay " .. name }
+    end)
   end
   for _, name in ipairs(run.kill or {}) do
     -- A relay that is down already loses nothing by dying, so give it a while to pick.
@@ -87,6 +96,21 @@ function soak.run(plant, run)
   return { steps = #history, cleared = list.keys(cleared), trains = plant.state.trains and plant.state.trains.passed or 0 }
 end
 
+--- Looks for a way to break one rule, with no trains and no faults: only what a proof allows the world to do.
+---@param plant Plant
+---@param rule string
+---@param seed integer
+---@param steps integer
+function soak.hunt(plant, rule, seed, steps)
+  plant.only_rule, plant.failure = rule, nil
+  local world, step = actions.new(plant, Chance.new(seed), false), stepper(plant)
+  while #history < steps do
+    step(100, function()
+      return world:next_lines()
+    end)
+  end
+end
+
 ---@return string[]
 function soak.history()
   return history
@@ -97,14 +121,14 @@ end
 ---@param subjects {tree: string}[]
 ---@return {tree: string}[]
 function soak.never_closed(plant, subjects)
-  plant.hushed, plant.only_rule, plant.failure = true, "settles", nil
-  local world, step, trees = actions.new(plant, Chance.new(1), false), stepper(plant), {}
+  plant.only_rule, plant.failure = "settles", nil
+  local world, step, is_closed = actions.new(plant, Chance.new(1), false), stepper(plant), {}
   for _, subject in ipairs(subjects) do
-    trees[subject] = circuit.of(subject.tree)
+    is_closed[subject] = plant:probe(circuit.of(subject.tree))
   end
   local function look()
     subjects = list.filter(subjects, function(subject)
-      return not plant:get(trees[subject])
+      return not is_closed[subject]()
     end)
     return subjects[1] and world:next_lines() or { "wait 1s" }
   end
