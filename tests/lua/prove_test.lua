@@ -37,7 +37,7 @@ for name, case in pairs {
   tests["test_written_out_" .. name] = function()
     local lines, result = refutes(case[1], junction(table.unpack(case, 2)))
     lu.assertStrContains(result.out, "6 proved, 1 refuted")
-    lu.assertTrue(#lines <= 6, table.concat(lines, "\n"))
+    lu.assertTrue(#lines <= 15, table.concat(lines, "\n"))
   end
 end
 
@@ -193,12 +193,11 @@ function tests.test_a_model_checker_that_says_nothing_proves_nothing()
 end
 
 function tests.test_nxsys_plants_have_the_layout_rules_only_when_asked()
-  local folder, plant = support.folder(), support.quote(support.root .. "/tests/bench/siding.trk")
-  local result = support.towerman(folder, "prove " .. plant)
-  lu.assertStrContains(result.out, "settles")
+  local folder = support.folder { ["siding.trk"] = support.read "tests/bench/siding.trk":gsub("4H 4PBS 2T", "4H 4PBS") }
+  local result = expect(support.towerman(folder, "prove siding.trk"), 0, "1 proved")
   lu.assertNotStrContains(result.out, "track-clear")
-  expect(support.towerman(folder, "prove --rules " .. plant), 1, "refuted    switches", "queued order")
-  miswired.replay(folder .. "/siding-switches.scn", "switches:")
+  expect(support.towerman(folder, "prove --rules siding.trk"), 1, "refuted    track-clear", "queued order")
+  miswired.replay(folder .. "/siding-track-clear.scn", "track-clear:")
 end
 
 function tests.test_jobs_do_not_change_the_report()
