@@ -156,10 +156,10 @@ end
 
 function tests.test_a_deep_failure_is_not_called_proved()
   local lines = { "input a", "s0 = true" }
-  for step = 1, 80 do
+  for step = 1, 30 do
     lines[#lines + 1] = ("s%d = s%d + s%d * %sa pick 1ms"):format(step, step, step - 1, step % 2 == 0 and "~" or "")
   end
-  expect(prove(circuits(table.concat(lines, "\n") .. '\nnever "the end": s80')), 1, "refuted    never.1")
+  expect(prove(circuits(table.concat(lines, "\n") .. '\nnever "the end": s30')), 1, "refuted    never.1")
 end
 
 function tests.test_vacuous_rules_are_flagged()

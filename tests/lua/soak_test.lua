@@ -119,6 +119,19 @@ function tests.test_rules_can_be_turned_off_and_lapse_after_tampering()
   expect(scenario(plant, "rules only bridg"), 2, "there is no rule bridg")
 end
 
+function tests.test_departures_from_the_timed_rules_hold_only_as_declared()
+  local function departing(rule, given)
+    return junction("DR = ahead", "YR = ~ahead\nDR = ~YR", "MT pick 6s", "MT pick 2s", "plant:guard_bridge",
+      ('plant:depart("%s", { reason = "a test", %s })\nplant:guard_bridge'):format(rule, given))
+  end
+  local death, loss = "set R up\nfail relay YR dead", "set R up\noccupy MT\nvacate MT\nwait 2s"
+  expect(scenario(departing("fail-safe", 'at = "2R"'), death), 0)
+  expect(scenario(departing("fail-safe", 'at = "2L"'), death), 1, "fail-safe:")
+  expect(scenario(departing("loss-of-shunt", ""), loss), 0)
+  expect(scenario(departing("loss-of-shunt", 'when = "~ahead"'), loss), 0)
+  expect(scenario(departing("loss-of-shunt", 'when = "~ahead"'), "set ahead up\n" .. loss), 1, "loss-of-shunt:")
+end
+
 function tests.test_an_aspect_that_improves_is_judged_against_a_train()
   local plant = junction('{ "yellow", "LHR" }', '{ "yellow", "L * ahead" }, { "lunar", "L", restricting = true }')
   local lines = "rules only conflict\nset R up\noccupy 1T\nset L up\n"

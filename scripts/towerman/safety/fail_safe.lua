@@ -1,4 +1,5 @@
 -- The rule that a dead relay makes no signal less restrictive.
+local Facts = require "towerman.safety.facts"
 local kernel = require "towerman.kernel"
 local list = require "towerman.list"
 local problem = require "towerman.problem"
@@ -36,7 +37,8 @@ return function(plant, name, kill)
     one_dropped = one_dropped or rank == 0 and before[index] > 0
   end
   for index, rank in ipairs(after) do
-    if rank > before[index] and (before[index] > 0 or not one_dropped) then
+    local is_raised = rank > before[index] and (before[index] > 0 or not one_dropped)
+    if is_raised and not plant:get(Facts.of(plant):excused("fail-safe", { signals[index].name })) then
       local failure = problem.failure(nil, "at %s, a rule is broken: fail-safe: with %s dead, signal %s goes up to %s",
         units.format_time(kernel.now()), name, signals[index].name, plant:aspect(signals[index].name))
       failure.notes = require("towerman.tools.why").circuit(plant, plant:proceed_aspect(signals[index]).when)

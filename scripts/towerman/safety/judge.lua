@@ -1,5 +1,6 @@
 -- The layout's safety rules, as checks on a running plant; see docs/safety.md. safety/monitor.lua says when to make them.
 local Memory = require "towerman.safety.memory"
+local circuit = require "towerman.circuit"
 local kernel = require "towerman.kernel"
 local list = require "towerman.list"
 local problem = require "towerman.problem"
@@ -57,7 +58,7 @@ end
 ---@return Judge
 function Judge.new(facts)
   local plant = facts.plant
-  local grace = plant:get(facts:excused("loss-of-shunt", {})) and -1 or LOSS_OF_SHUNT_MS
+  local grace = facts:excused("loss-of-shunt", {}) == circuit.contact(true) and -1 or LOSS_OF_SHUNT_MS
   return setmetatable({
     plant = plant,
     facts = facts,
