@@ -1,6 +1,4 @@
--- Scenarios that `prove` and `soak` find: replaying them on a fresh plant, shrinking them, and saving them.
-local format = require "towerman.format"
-local list = require "towerman.list"
+-- Scenarios that `prove` and `soak` find: replaying them on a fresh plant and saving them.
 local path = require "towerman.path"
 local session = require "towerman.cli.session"
 local system = require "towerman.system"
@@ -8,7 +6,6 @@ local system = require "towerman.system"
 local findings = {}
 
 local MARK = "# Found by towerman"
-local MOST_REPLAYS, SHORTEST_TAIL = 600, 8
 
 --- Runs lines on a fresh plant until one fails. Lines that no longer make sense are left out.
 ---@param arguments table
@@ -23,7 +20,7 @@ function findings.replay(arguments, lines)
     if not ok then
       break
     end
-    ok, failure = sandbox:call("command", line, "replay", #ran + 1)
+    ok, failure = sandbox:call("tool", "soak", "replay", line)
     ok, ran[#ran + 1] = ok or failure.status == session.BAD_INPUT, (ok or failure.status ~= session.BAD_INPUT) and line or nil
   end
   return not ok and failure or nil, ran
@@ -35,67 +32,6 @@ end
 ---@return string[]
 function findings.opening(arguments, is_imported)
   return { arguments.no_rules and "rules off" or is_imported and arguments.rules and "rules on" or nil }
-end
-
---- Joins waits that have come to stand together.
----@param lines string[]
----@return string[]
-local function join_waits(lines)
-  local joined, waited = {}, 0
-  for index, line in ipairs(lines) do
-    local amount, unit = line:match "^wait ([%d.]+)(%a+)$"
-    waited = amount and waited + math.floor(amount * format.MILLISECONDS[unit] + 0.5) or 0
-    if not amount or not (lines[index + 1] or ""):find "^wait " then
-      joined[#joined + 1] = amount and "wait " .. format.duration(waited) or line
-    end
-  end
-  return joined
-end
-
---- The end of a long run most often fails by itself, and is far quicker to try than the run less its middle.
----@param arguments table
----@param lines string[]
----@param is_same fun(failure: Failure): boolean
----@param kept integer
----@return string[]
-local function failing_tail(arguments, lines, is_same, kept)
-  local size = SHORTEST_TAIL
-  while size < #lines - kept do
-    local tail = table.move(lines, #lines - size + 1, #lines, kept + 1, table.move(lines, 1, kept, 1, {}))
-    local failure, ran = findings.replay(arguments, tail)
-    if failure and is_same(failure) then
-      return ran
-    end
-    size = size * 2
-  end
-  return lines
-end
-
---- Takes out ever smaller runs of lines, as long as the same thing still goes wrong.
----@param arguments table
----@param lines string[] that fail
----@param is_same fun(failure: Failure): boolean
----@param kept? integer how many lines at the start must stay
----@return string[]
-function findings.shrink(arguments, lines, is_same, kept)
-  lines = failing_tail(arguments, lines, is_same, kept or 0)
-  local replays, size = 0, math.max(1, #lines // 2)
-  while size >= 1 and replays < MOST_REPLAYS do
-    local first, before = (kept or 0) + 1, #lines
-    while first <= #lines and replays < MOST_REPLAYS do
-      local shorter = list.extend(table.move(lines, 1, first - 1, 1, {}), table.move(lines, first + size, #lines, 1, {}))
-      local failure, ran = findings.replay(arguments, shorter)
-      replays = replays + 1
-      if failure and is_same(failure) then
-        lines = ran
-      else
-        first = first + size
-      end
-    end
-    lines = join_waits(lines)
-    size = size == 1 and #lines < before and 1 or math.min(size // 2, math.max(1, #lines // 2))
-  end
-  return lines
 end
 
 --- The cause, without the place and the explanation.

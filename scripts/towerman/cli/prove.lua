@@ -3,6 +3,7 @@ local abc = require "towerman.cli.abc"
 local findings = require "towerman.cli.findings"
 local list = require "towerman.list"
 local session = require "towerman.cli.session"
+local shrink = require "towerman.cli.shrinking"
 local workers = require "towerman.cli.workers"
 
 local MOST_ROUNDS = 25 -- of adding the order of timers
@@ -53,7 +54,7 @@ function Attempt:confirm(lines)
     local kept = #opening
     local failure, ran = findings.replay(self.arguments, list.extend(opening, lines))
     if failure and is_same(failure) then
-      ran = findings.shrink(self.arguments, ran, is_same, kept)
+      ran = shrink(self.arguments, ran, is_same, kept)
       return { result = "refuted", lines = ran, note = findings.headline((findings.replay(self.arguments, ran))) }
     end
   end

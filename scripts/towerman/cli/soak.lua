@@ -2,6 +2,7 @@
 local findings = require "towerman.cli.findings"
 local list = require "towerman.list"
 local session = require "towerman.cli.session"
+local shrink = require "towerman.cli.shrinking"
 local system = require "towerman.system"
 local workers = require "towerman.cli.workers"
 
@@ -91,7 +92,7 @@ local function report(arguments, run, outcome, is_imported)
     settings, flags = arguments, nil
   end
   local kept = (outcome.lines[1] or ""):find "^trains " and 1 or 0
-  local lines = findings.shrink(settings, outcome.lines, is_same, kept)
+  local lines = shrink(settings, outcome.lines, is_same, kept)
   local failure = findings.replay(settings, lines) or outcome.failure
   lines = list.extend(findings.opening(arguments, is_imported), lines)
   print(("%s\n  %s"):format(findings.headline(failure), table.concat(lines, "\n  ")))

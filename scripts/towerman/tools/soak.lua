@@ -15,20 +15,29 @@ local STEPS_A_FAULT, STEPS_TO_LOOK, STEPS_WITH_SUSPECTS = 100, 6000, 2000
 --- Every line run so far, for the host to ask for after a failure.
 local history = {}
 
+---@type table<string, fun()> by line
+local compiled = {}
+
+--- Runs one line, with no one watching.
+---@param plant Plant
+---@param line string
+function soak.replay(plant, line)
+  plant.hushed, plant.unattended = true, true
+  compiled[line] = compiled[line] or plant:compile(source.origin(line, { file = "soak", line = 1, text = line }, true))
+  compiled[line]()
+end
+
 --- Runs the world's next lines until `count` more have run.
 ---@param plant Plant
 ---@return fun(count: integer, next_lines: fun(): string[])
 local function stepper(plant)
-  local compiled = {}
-  plant.hushed, plant.unattended = true, true
   return function(count, next_lines)
     local last = #history + count
     native.renew_time()
     while #history < last do
       for _, line in ipairs(next_lines()) do
         history[#history + 1] = line
-        compiled[line] = compiled[line] or plant:compile(source.origin(line, { file = "soak", line = 1, text = line }, true))
-        compiled[line]()
+        soak.replay(plant, line)
       end
     end
   end
