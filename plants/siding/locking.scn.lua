@@ -153,6 +153,10 @@ for_each_route("is locked ahead of a train that has entered it", [[
   expect switch $switch $lie locked for 3min; $held
 ]])
 
+for_each_route("is locked ahead of a train before its track repeater has dropped", [[
+  $clear; fail relay ${first}P stuck; occupy $first; expect signal $signal stop; $held
+]])
+
 for_each_route("is not locked by a shunt that came with no route", [[
   $line; occupy $first; expect $stick1 * $stick2 * ~${signal}PS; expect switch $switch locked
   occupy $second; expect $stick1 * $stick2
