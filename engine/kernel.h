@@ -149,6 +149,7 @@ typedef struct twr_saved {
 bool twr_kernel_save(const twr_kernel *kernel, twr_id id, twr_saved *saved);
 /* The state of the generator behind shuffled order. */
 uint64_t twr_kernel_random(const twr_kernel *kernel);
+void twr_kernel_reseed(twr_kernel *kernel, uint64_t seed);
 /* Puts back every id, from states[id - 1], and ends any halt; the caller settles the plant next. States that
  * do not fit the definitions change nothing, and give TWR_INVALID. */
 twr_status twr_kernel_restore(twr_kernel *kernel, const twr_saved *states, twr_time now, uint64_t random);

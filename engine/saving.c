@@ -22,6 +22,10 @@ uint64_t twr_kernel_random(const twr_kernel *kernel) {
     return kernel->random;
 }
 
+void twr_kernel_reseed(twr_kernel *kernel, uint64_t seed) {
+    kernel->random = seed;
+}
+
 static void forget_work(twr_kernel *kernel) {
     while (kernel->listed_count) {
         clear_flags(&kernel->relays[kernel->listed[--kernel->listed_count]].flags, LISTED);

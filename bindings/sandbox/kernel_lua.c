@@ -70,6 +70,11 @@ static int halt(lua_State *L) {
     return 0;
 }
 
+static int reseed(lua_State *L) {
+    twr_kernel_reseed(kernel_of(L), (uint64_t)luaL_checkinteger(L, 1));
+    return 0;
+}
+
 static int get(lua_State *L) {
     return boolean(L, twr_kernel_get(kernel_of(L), id_of(L)));
 }
@@ -125,11 +130,12 @@ static int poll(lua_State *L) {
 
 int twr_open_kernel_module(lua_State *L) {
     static const luaL_Reg functions[] = {
-        {"set", set},     {"occupy", occupy}, {"shunt", shunt},       {"force", force}, {"release", release},
-        {"fail", fail},   {"settle", settle}, {"advance", advance},   {"halt", halt},   {"get", get},
-        {"coil", coil},   {"fault", fault},   {"next_due", next_due}, {"due", due},     {"now", now},
-        {"moves", moves}, {"halted", halted}, {"racing", racing},     {"watch", watch}, {"poll", poll},
-        {NULL, NULL}};
+        {"set", set},           {"occupy", occupy}, {"shunt", shunt},   {"force", force},
+        {"release", release},   {"fail", fail},     {"settle", settle}, {"advance", advance},
+        {"halt", halt},         {"get", get},       {"coil", coil},     {"fault", fault},
+        {"next_due", next_due}, {"due", due},       {"now", now},       {"moves", moves},
+        {"halted", halted},     {"racing", racing}, {"watch", watch},   {"poll", poll},
+        {"reseed", reseed},     {NULL, NULL}};
     luaL_newlib(L, functions);
     twr_add_wiring_functions(L);
     twr_add_saving_functions(L);
