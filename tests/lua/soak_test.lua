@@ -73,6 +73,23 @@ function tests.test_a_circuit_that_depends_on_who_wins_fails_in_shuffled_order()
   lu.assertStrContains(result.out, "--order shuffled --seed")
 end
 
+-- A chain of eight relays must outrun a single one, which it does once in 256 tries.
+function tests.test_a_failure_in_a_rare_order_shrinks()
+  local lines = { "layer selection\ninput a\nslow = a\nr0 = a\ncaught = a * r6 * ~slow + caught", 'never "outrun": caught' }
+  for index = 1, 6 do
+    lines[#lines + 1] = ("r%d = r%d"):format(index, index - 1)
+  end
+  local found = finds('never "outrun"', support.plant("plant:circuits [[\n" .. table.concat(lines, "\n") .. "]]"))
+  lu.assertTrue(#found <= 4, table.concat(found, "\n"))
+end
+
+function tests.test_no_order_of_relays_lets_go_of_a_route_that_a_train_has_entered()
+  local passage = "push 2R\nexit 4R\noccupy 1T\nexpect ~MT.b.RS\nvacate 1T\nwait 70s\n"
+  local folder = support.folder { ["a.scn"] = 'plant siding\nscenario "a"\n' .. passage:rep(1000) }
+  expect(support.towerman(folder, "test a.scn --order shuffled"), 0)
+  expect(support.towerman(folder, "run siding", "shuffle many"), 2, "a seed is a whole number")
+end
+
 function tests.test_jobs_do_not_change_what_is_found()
   for _, plant in ipairs { junction(), junction("1T pick 6s", "1T pick 2s") } do
     lu.assertEquals(soak(plant, "--steps 4000 --jobs 3").text, soak(plant, "--steps 4000").text)

@@ -7,7 +7,7 @@ local shrink = require "towerman.cli.shrinking"
 local workers = require "towerman.cli.workers"
 
 local MOST_ROUNDS = 25 -- of adding the order of timers
-local VACUITY_SECONDS = 3
+local SECONDS, SECONDS_ONCE_REFUTED, VACUITY_SECONDS = 60, 10, 3
 local HUNT_STEPS, SHORT_HUNT, LONG_HUNT = 5000, { 1, 2 }, { 3, 20 } -- and the seeds, from and to
 
 ---@class Verdict
@@ -125,11 +125,20 @@ end
 ---@param arguments table
 ---@param summary table
 ---@param goal Goal
+---@return Attempt
+local function begin(arguments, summary, goal)
+  local deadline = os.time() + arguments.timeout
+  return setmetatable({ arguments = arguments, goal = goal, deadline = deadline, imported = summary.imported }, Attempt)
+end
+
+---@param arguments table
+---@param summary table
+---@param goal Goal
 ---@return Verdict
 local function decide(arguments, summary, goal)
   local sandbox <close> = session.open(arguments, function() end, { tolerant = true })
-  local attempt = setmetatable({ arguments = arguments, sandbox = sandbox, goal = goal }, Attempt)
-  attempt.deadline, attempt.imported = os.time() + arguments.timeout, summary.imported
+  local attempt = begin(arguments, summary, goal)
+  attempt.sandbox = sandbox
   local suspects
   if goal.name == "settles" then
     local result, answer = attempt:ask { structure = true }
@@ -138,7 +147,7 @@ local function decide(arguments, summary, goal)
     end
     suspects = answer and table.concat(answer.moving, ", ", 1, math.min(20, #answer.moving))
   elseif summary.has_selection then
-    local verdict = attempt:hunt(SHORT_HUNT) or attempt:pursue(true)
+    local verdict = attempt:pursue(true)
     verdict = verdict.result == "undecided" and attempt:hunt(LONG_HUNT) or verdict
     if verdict.result ~= "undecided" then
       return verdict
@@ -163,6 +172,23 @@ local function prove_by_induction(arguments)
     proved[names[index]] = holds
   end
   return proved
+end
+
+--- Tries a short hunt for each goal that has no verdict yet.
+---@param arguments table
+---@param summary table
+---@param known table<string, Verdict> by goal; gains the refutations
+---@return boolean found
+local function hunt_all(arguments, summary, known)
+  local found = false
+  workers.each(list.filter(summary.goals, function(goal)
+    return not known[goal.name]
+  end), arguments.jobs, function(goal)
+    return begin(arguments, summary, goal):hunt(SHORT_HUNT)
+  end, function(verdict, goal)
+    known[goal.name], found = verdict, found or verdict ~= nil
+  end)
+  return found
 end
 
 --- Finds signals that never clear: random operation clears most, and the rest are put to the model checker.
@@ -224,7 +250,8 @@ end
 ---@param arguments table
 ---@return integer status
 local function run(arguments)
-  arguments.abc = abc.find(arguments)
+  local has_timeout = arguments.timeout ~= nil
+  arguments.abc, arguments.timeout = abc.find(arguments), arguments.timeout or SECONDS
   local summary
   do
     local sandbox <close> = session.open(arguments, function() end, { tolerant = true })
@@ -244,10 +271,17 @@ local function run(arguments)
   end, function(result)
     first[#first + 1] = result
   end)
-  local by_induction, warnings = first[1], first[2].warnings
+  local by_induction, warnings, known = first[1], first[2].warnings, { settles = first[2].settles }
+  for _, goal in ipairs(summary.goals) do
+    known[goal.name] = known[goal.name] or goal.timed and { result = "to soak" }
+      or by_induction[goal.name] and { result = "proved", cut = true } or nil
+  end
+  -- One miswiring can spoil the induction for every rule, and the user should not wait for the rest to hear of it.
+  if summary.has_selection and hunt_all(arguments, summary, known) and not has_timeout then
+    arguments.timeout = SECONDS_ONCE_REFUTED
+  end
   workers.each(summary.goals, arguments.jobs, function(goal)
-    return goal.timed and { result = "to soak" } or goal.name == "settles" and first[2].settles
-      or by_induction[goal.name] and { result = "proved", cut = true } or decide(arguments, summary, goal)
+    return known[goal.name] or decide(arguments, summary, goal)
   end, function(verdict, goal)
     counts[verdict.result] = (counts[verdict.result] or 0) + 1
     all_cut = all_cut and (verdict.cut or verdict.result ~= "proved" or goal.name == "settles")
@@ -280,7 +314,8 @@ from its layout. A rule that fails is handed back as a scenario. The exit
 status is 0 if all are proved, 1 if one is refuted, and otherwise 3.]]
     command:argument("plant", "A plant's file, folder or name."):argname "PLANT"
     command:option("-o --output", "Where to write refutations. Default: the current folder."):argname "FOLDER"
-    command:option("--timeout", "Time for each rule.", "60"):argname "SECONDS":convert(session.number(1, 1000000, true))
+    command:option("--timeout", "Time for each rule. Default: 60, or 10 once random operation has broken one."):argname "SECONDS"
+      :convert(session.number(1, 1000000, true))
     workers.declare_jobs(command, 2)
     abc.declare_option(command)
   end,

@@ -4,6 +4,7 @@ local format = require "towerman.format"
 local list = require "towerman.list"
 
 local MOST_REPLAYS, SHORTEST_TAIL, FEW_LINES = 1000, 8, 100
+local MOST_LINES = 2000000 -- in all replays
 
 ---@class Shrinking
 ---@field arguments table
@@ -11,6 +12,7 @@ local MOST_REPLAYS, SHORTEST_TAIL, FEW_LINES = 1000, 8, 100
 ---@field is_same fun(failure: Failure): boolean
 ---@field kept integer
 ---@field replays integer
+---@field lines_run integer
 local Shrinking = {}
 Shrinking.__index = Shrinking
 
@@ -29,6 +31,12 @@ local function join_waits(lines)
   return joined
 end
 
+--- Counted in work and not in time, so that every run gives the same scenario.
+---@return boolean
+function Shrinking:is_spent()
+  return self.replays >= MOST_REPLAYS or self.lines_run >= MOST_LINES
+end
+
 --- Leaves some lines out, if it fails without them.
 ---@param is_dropped fun(line: string, index: integer): boolean
 ---@return boolean shrank
@@ -37,10 +45,10 @@ function Shrinking:try(is_dropped)
   for index, line in ipairs(self.lines) do
     shorter[#shorter + 1] = (index <= self.kept or not is_dropped(line, index)) and line or nil
   end
-  if #shorter == #self.lines or self.replays >= MOST_REPLAYS then
+  if #shorter == #self.lines or self:is_spent() then
     return false
   end
-  self.replays = self.replays + 1
+  self.replays, self.lines_run = self.replays + 1, self.lines_run + #shorter
   local failure, ran = findings.replay(self.arguments, shorter)
   local shrank = failure ~= nil and self.is_same(failure)
   self.lines = shrank and ran or self.lines
@@ -63,7 +71,7 @@ end
 local function subject_of(line)
   local verb, rest = line:match "^(%S+) (.*)"
   return (verb == "fail" or verb == "repair") and "faults" or verb == "train" and "trains"
-    or verb ~= "wait" and (rest or line):match(verb == "work" and "^%S+ %S+" or "^%S*") or nil
+    or verb ~= "wait" and verb ~= "shuffle" and (rest or line):match(verb == "work" and "^%S+ %S+" or "^%S*") or nil
 end
 
 --- Taking out all the lines about one thing leaves the others as they were, which taking out a stretch of time does not.
@@ -95,7 +103,7 @@ function Shrinking:drop_stretches()
     local function is_in_stretch(_, index)
       return index >= first and index < first + size
     end
-    while first <= #self.lines and self.replays < MOST_REPLAYS do
+    while first <= #self.lines and not self:is_spent() do
       first = self:try(is_in_stretch) and first or first + size
     end
     self.lines = join_waits(self.lines)
@@ -109,7 +117,8 @@ end
 ---@param kept integer how many lines at the start must stay
 ---@return string[]
 return function(arguments, lines, is_same, kept)
-  local shrinking = setmetatable({ arguments = arguments, lines = lines, is_same = is_same, kept = kept, replays = 0 }, Shrinking)
+  local shrinking = setmetatable({ arguments = arguments, lines = lines, is_same = is_same, kept = kept }, Shrinking)
+  shrinking.replays, shrinking.lines_run = 0, 0
   shrinking:keep_tail()
   shrinking:drop_subjects()
   shrinking:drop_stretches()

@@ -7,6 +7,7 @@ local system = require "towerman.system"
 local workers = require "towerman.cli.workers"
 
 local STEPS_A_RUN, RELAYS_A_RUN, STEPS_BEFORE_FAULTS = 20000, 40, 200
+local MOST_SHOWN = 60 -- lines of a failure
 
 --- One stretch of random operation on a fresh plant.
 ---@class SoakRun
@@ -95,7 +96,8 @@ local function report(arguments, run, outcome, is_imported)
   local lines = shrink(settings, outcome.lines, is_same, kept)
   local failure = findings.replay(settings, lines) or outcome.failure
   lines = list.extend(findings.opening(arguments, is_imported), lines)
-  print(("%s\n  %s"):format(findings.headline(failure), table.concat(lines, "\n  ")))
+  print(("%s\n  %s"):format(findings.headline(failure),
+    #lines <= MOST_SHOWN and table.concat(lines, "\n  ") or ("(%d lines)"):format(#lines)))
   local file = findings.save(arguments, "soak", "found by random operation: " .. kind, lines, flags)
   print(("written to %s; run it with: towerman test %s%s"):format(file, file, flags and " " .. flags or ""))
   return session.FAILED

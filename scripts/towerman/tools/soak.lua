@@ -11,9 +11,11 @@ local suspects = require "towerman.soak.suspects"
 local soak = {}
 
 local STEPS_A_FAULT, STEPS_TO_LOOK, STEPS_WITH_SUSPECTS = 100, 6000, 2000
+local STEPS_A_SHUFFLE = 2
 
 --- Every line run so far, for the host to ask for after a failure.
 local history = {}
+local steps_run = 0
 
 ---@type table<string, fun()> by line
 local compiled = {}
@@ -23,21 +25,35 @@ local compiled = {}
 ---@param line string
 function soak.replay(plant, line)
   plant.hushed, plant.unattended = true, true
+  -- These are all different, and compiling them would be most of a replay.
+  local seed = plant.order == "shuffled" and line:match "^shuffle (%d+)$"
+  if seed then
+    kernel.reseed(tonumber(seed))
+    return
+  end
   compiled[line] = compiled[line] or plant:compile(source.origin(line, { file = "soak", line = 1, text = line }, true))
   compiled[line]()
 end
 
 --- Runs the world's next lines until `count` more have run.
 ---@param plant Plant
+---@param seed integer
 ---@return fun(count: integer, next_lines: fun(): string[])
-local function stepper(plant)
+local function stepper(plant, seed)
+  local shuffles = plant.order == "shuffled" and Chance.new(~seed)
   return function(count, next_lines)
-    local last = #history + count
+    local last = steps_run + count
     native.renew_time()
-    while #history < last do
+    while steps_run < last do
       for _, line in ipairs(next_lines()) do
         history[#history + 1] = line
+        steps_run = steps_run + 1
         soak.replay(plant, line)
+        -- Otherwise taking out any line would change every later shuffle, and a rare order could never be shrunk.
+        if shuffles and steps_run % STEPS_A_SHUFFLE == 0 then
+          history[#history + 1] = "shuffle " .. shuffles:roll(1 << 30)
+          soak.replay(plant, history[#history])
+        end
       end
     end
   end
@@ -65,7 +81,8 @@ end
 ---@param run {seed: integer, steps: integer?, trains: boolean, kill: string[]?}
 ---@return {steps: integer, cleared: string[], trains: integer}
 function soak.run(plant, run)
-  local world, step = actions.new(plant, Chance.new(run.seed), run.trains, not run.kill and vital_relays(plant)), stepper(plant)
+  local world = actions.new(plant, Chance.new(run.seed), run.trains, not run.kill and vital_relays(plant))
+  local step = stepper(plant, run.seed)
   local cleared = {}
   for _, signal in ipairs(plant:list "signal") do
     circuit.each_contact(signal.proceed, function(name)
@@ -79,7 +96,7 @@ function soak.run(plant, run)
     return world:next_lines()
   end
   for done = 0, (run.steps or 0) - 1, 100 do
-    step(math.min(done + 100, run.steps) - #history, next_lines)
+    step(math.min(done + 100, run.steps) - steps_run, next_lines)
   end
   local suspect = run.kill and suspects(plant, run.kill)
   for _ = 1, suspect and STEPS_WITH_SUSPECTS // 2 or 0 do
@@ -102,7 +119,7 @@ function soak.run(plant, run)
       return { "repair relay " .. name }
     end)
   end
-  return { steps = #history, cleared = list.keys(cleared), trains = plant.state.trains and plant.state.trains.passed or 0 }
+  return { steps = steps_run, cleared = list.keys(cleared), trains = plant.state.trains and plant.state.trains.passed or 0 }
 end
 
 --- Looks for a way to break one rule, with no trains and no faults: only what a proof allows the world to do.
@@ -112,8 +129,8 @@ end
 ---@param steps integer
 function soak.hunt(plant, rule, seed, steps)
   plant.only_rule, plant.failure = rule, nil
-  local world, step = actions.new(plant, Chance.new(seed), false), stepper(plant)
-  while #history < steps do
+  local world, step = actions.new(plant, Chance.new(seed), false), stepper(plant, seed)
+  while steps_run < steps do
     step(100, function()
       return world:next_lines()
     end)
@@ -131,7 +148,7 @@ end
 ---@return {tree: string}[]
 function soak.never_closed(plant, subjects)
   plant.only_rule, plant.failure = "settles", nil
-  local world, step, is_closed = actions.new(plant, Chance.new(1), false), stepper(plant), {}
+  local world, step, is_closed = actions.new(plant, Chance.new(1), false), stepper(plant, 1), {}
   for _, subject in ipairs(subjects) do
     is_closed[subject] = plant:probe(circuit.of(subject.tree))
   end
@@ -141,7 +158,7 @@ function soak.never_closed(plant, subjects)
     end)
     return subjects[1] and world:next_lines() or { "wait 1s" }
   end
-  while subjects[1] and #history < STEPS_TO_LOOK do
+  while subjects[1] and steps_run < STEPS_TO_LOOK do
     step(100, look)
   end
   return subjects
