@@ -2,6 +2,7 @@ find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(LUA REQUIRED IMPORTED_TARGET lua5.4)
 pkg_check_modules(EDIT REQUIRED IMPORTED_TARGET libedit)
+pkg_check_modules(HTTP REQUIRED IMPORTED_TARGET libmicrohttpd>=0.9.74)
 # Debian's static LPeg is not position independent, so take the shared one.
 find_library(LPEG_LIBRARY lua5.4-lpeg REQUIRED)
 
@@ -19,9 +20,9 @@ add_library(towerman STATIC $<TARGET_OBJECTS:towerman_objects> $<TARGET_OBJECTS:
 target_include_directories(towerman PUBLIC include ../engine/include)
 target_link_libraries(towerman PRIVATE ${LPEG_LIBRARY} PkgConfig::LUA Threads::Threads)
 
-add_executable(towerman_program host_lua.c program/main.c program/system_lua.c)
+add_executable(towerman_program host_lua.c program/http_lua.c program/main.c program/system_lua.c)
 target_link_libraries(towerman_program PRIVATE
-    towerman_objects towerman_kernel_objects ${LPEG_LIBRARY} PkgConfig::EDIT Threads::Threads)
+    towerman_objects towerman_kernel_objects ${LPEG_LIBRARY} PkgConfig::EDIT PkgConfig::HTTP Threads::Threads)
 file(RELATIVE_PATH data_from_bin ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR}/towerman)
 target_compile_definitions(towerman_program PRIVATE TWR_DATA_FROM_BIN="${data_from_bin}")
 set_target_properties(towerman_program PROPERTIES

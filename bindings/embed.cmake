@@ -1,4 +1,4 @@
-# Puts the Lua library, the two Lua packages it uses, and the bundled plants' scripts into one C file.
+# Puts the Lua library, the two Lua packages it uses, the bundled plants' scripts and the panel's page into one C file.
 add_executable(towerman_embed tools/embed.c)
 target_link_libraries(towerman_embed PRIVATE PkgConfig::LUA)
 
@@ -26,6 +26,12 @@ list(FILTER plant_scripts EXCLUDE REGEX "\\.scn\\.lua$")
 foreach(path IN LISTS plant_scripts)
     list(APPEND entries text ${path} ${path} ${PROJECT_SOURCE_DIR}/${path})
     list(APPEND inputs ${PROJECT_SOURCE_DIR}/${path})
+endforeach()
+
+file(GLOB page CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}/scripts ${PROJECT_SOURCE_DIR}/scripts/panel/*)
+foreach(path IN LISTS page)
+    list(APPEND entries text ${path} ${path} ${PROJECT_SOURCE_DIR}/scripts/${path})
+    list(APPEND inputs ${PROJECT_SOURCE_DIR}/scripts/${path})
 endforeach()
 
 # Rewritten only when the list changes, so that removing a file also remakes the output.

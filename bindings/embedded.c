@@ -20,3 +20,11 @@ int twr_embedded_search(lua_State *L) {
     }
     return luaL_loadbufferx(L, file->bytes, file->size, file->name, "b") == LUA_OK ? 1 : lua_error(L);
 }
+
+int twr_embedded_read(lua_State *L) {
+    const twr_embedded_file *file = twr_embedded_find(luaL_checkstring(L, 1));
+    if (file) {
+        lua_pushlstring(L, file->bytes, file->size);
+    }
+    return file != NULL;
+}

@@ -1,6 +1,7 @@
 /* Sandboxes as objects of a trusted Lua state. Only plain data crosses between the two, as copies. */
 #include "host_lua.h"
 
+#include "embedded.h"
 #include "sandbox/sandbox.h"
 
 #include <lauxlib.h>
@@ -171,7 +172,8 @@ int twr_open_host_module(lua_State *L) {
                                        {"__close", close_sandbox},
                                        {"__gc", close_sandbox},
                                        {NULL, NULL}};
-    static const luaL_Reg functions[] = {{"sandbox", open_sandbox}, {NULL, NULL}};
+    static const luaL_Reg functions[] = {
+        {"sandbox", open_sandbox}, {"embedded", twr_embedded_read}, {NULL, NULL}};
     luaL_newmetatable(L, SANDBOX);
     luaL_setfuncs(L, methods, 0);
     lua_pushvalue(L, -1);

@@ -2,6 +2,7 @@
  */
 #include "embedded.h"
 #include "host_lua.h"
+#include "http_lua.h"
 #include "sandbox/sandbox.h"
 #include "system_lua.h"
 
@@ -26,6 +27,7 @@ static int run(lua_State *L) {
     luaL_requiref(L, "lpeg", luaopen_lpeg, 0);
     luaL_requiref(L, "towerman.host", twr_open_host_module, 0);
     luaL_requiref(L, "towerman.system", twr_open_system_module, 0);
+    luaL_requiref(L, "towerman.http", twr_open_http_module, 0);
     lua_getglobal(L, "require");
     lua_pushliteral(L, "towerman.cli");
     lua_call(L, 1, 1);

@@ -11,9 +11,10 @@
 #include <stdlib.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
+#include <time.h>
 #include <unistd.h>
 
-/* kind(path) -> "folder" | "file" | "other", identity | nil */
+/* kind(path) -> "folder" | "file" | "other", identity, a stamp that changes with the contents | nil */
 static int kind(lua_State *L) {
     struct stat facts;
     if (stat(luaL_checkstring(L, 1), &facts) != 0) {
@@ -21,7 +22,17 @@ static int kind(lua_State *L) {
     }
     lua_pushstring(L, S_ISDIR(facts.st_mode) ? "folder" : S_ISREG(facts.st_mode) ? "file" : "other");
     lua_pushfstring(L, "%I:%I", (lua_Integer)facts.st_dev, (lua_Integer)facts.st_ino);
-    return 2;
+    lua_pushfstring(L, "%I:%I:%I:%I", (lua_Integer)facts.st_ino, (lua_Integer)facts.st_size,
+                    (lua_Integer)facts.st_mtim.tv_sec, (lua_Integer)facts.st_mtim.tv_nsec);
+    return 3;
+}
+
+/* milliseconds() -> a clock that only goes forward */
+static int milliseconds(lua_State *L) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    lua_pushinteger(L, (lua_Integer)now.tv_sec * 1000 + now.tv_nsec / 1000000);
+    return 1;
 }
 
 /* list(folder) -> unsorted names | nil, reason */
@@ -142,6 +153,7 @@ static int leave(lua_State *L) {
 int twr_open_system_module(lua_State *L) {
     static const luaL_Reg functions[] = {{"kind", kind},
                                          {"list", list},
+                                         {"milliseconds", milliseconds},
                                          {"make_folder", make_folder},
                                          {"temporary_folder", temporary_folder},
                                          {"fork", fork_worker},

@@ -67,15 +67,6 @@ static int replace_file(lua_State *L) {
     return failure ? refuse(L, failure) : 1;
 }
 
-/* embedded(name) -> bytes | nil */
-static int embedded(lua_State *L) {
-    const twr_embedded_file *file = twr_embedded_find(luaL_checkstring(L, 1));
-    if (file) {
-        lua_pushlstring(L, file->bytes, file->size);
-    }
-    return file != NULL;
-}
-
 /* embedded_names() -> list */
 static int embedded_names(lua_State *L) {
     lua_newtable(L);
@@ -131,7 +122,7 @@ static void set_integer(lua_State *L, const char *key, uint64_t value) {
 int twr_open_native_module(lua_State *L) {
     static const luaL_Reg functions[] = {{"read", read_file},
                                          {"replace", replace_file},
-                                         {"embedded", embedded},
+                                         {"embedded", twr_embedded_read},
                                          {"embedded_names", embedded_names},
                                          {"caller", caller},
                                          {"emit", emit},
