@@ -1,6 +1,15 @@
 -- The model board, which is normally dark, and the train-order signals.
 local R = require("towerman").contact
 
+-- How the panel draws each aspect: its rows of lights, the top one first.
+local POSITION_LIGHTS = {
+  { name = "clear", arms = { "|" } },
+  { name = "approach-restricting", arms = { "/", "|" } },
+  { name = "clear-restricting", arms = { "-", "|" } },
+  { name = "approach", arms = { "/" } },
+  { name = "caution-slow-speed", arms = { "/" } },
+  { name = "horizontal", arms = { "-" } },
+}
 local TROLLEY = { west = "A2T", station = "P3WT", bridge = "S3T", east = "L3T" }
 local TRAIN_ORDER = { "94R", "96R", "96L", "98L" }
 
@@ -23,6 +32,9 @@ return function(plant, given)
     local dead, at = plant:input("trolley." .. section, { layer = "selection" }), { track = TROLLEY[section] }
     plant:control("trolley", section, { on = {}, off = { dead[1] } }, { order = { "on", "off" } }).at = at
     lamp("trolley." .. section, "red", dead, at)
+  end
+  for _, look in ipairs(POSITION_LIGHTS) do
+    plant:register("look", look)
   end
   -- The lamp is fed through its flasher relay, so it is dark, and never steady, when that fails.
   for _, signal in ipairs(TRAIN_ORDER) do

@@ -84,6 +84,28 @@ function door.advance_by(milliseconds)
   door.advance_to(kernel.now() + milliseconds)
 end
 
+---@return integer now
+---@return integer? due when something next happens by itself
+function door.clock()
+  return kernel.now(), plants.current:next_due()
+end
+
+--- The files that have been read, or looked for, so far.
+---@return string[]
+function door.sources()
+  return source.files()
+end
+
+--- Reads a .scn file that the host has in hand.
+---@param name string
+---@param text string
+---@return Scenario[]
+function door.read_scenario_text(name, text)
+  name = name .. (path.ends_with(name, ".scn") and "" or ".scn")
+  source.provide(name, text)
+  return door.read_scenarios(name)
+end
+
 ---@return string time
 function door.time()
   return units.format_time(kernel.now())

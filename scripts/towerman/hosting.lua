@@ -279,8 +279,7 @@ function hosting.news(plant)
   for kind, name, state, _, time in hosting.poll do
     changes[#changes + 1] = { time = time, kind = EVENTS[kind], name = name, state = state }
   end
-  local event, due = plant.events[#plant.events], kernel.next_due()
-  return { time = kernel.now(), next_due = event and math.min(event.due, due or event.due) or due, changes = changes }
+  return { time = kernel.now(), next_due = plant:next_due(), changes = changes }
 end
 
 --- The state of every signal, switch, track and control.

@@ -17,6 +17,15 @@ local texts = {}
 ---@type table<string, integer[]>
 local line_starts = {}
 
+---@type string[]
+local looked_for = {}
+
+--- Every file that has been read, or looked for in vain.
+---@return string[]
+function source.files()
+  return looked_for
+end
+
 --- Stands `bytes` in for a file.
 ---@param file string
 ---@param bytes string
@@ -34,6 +43,7 @@ function source.read(file)
     return texts[file]
   end
   local bytes, reason
+  looked_for[#looked_for + 1] = file
   if file:sub(1, #source.BUNDLED) == source.BUNDLED then
     bytes, reason = native.embedded(file:sub(#source.BUNDLED + 1)), "no such file"
   else

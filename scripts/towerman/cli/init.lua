@@ -9,7 +9,7 @@ local session = require "towerman.cli.session"
 ---@field declare fun(command: table) adds its arguments to an argparse command
 ---@field run fun(arguments: table): integer returns the exit status
 
-local COMMANDS = { "test", "check", "run", "routes", "prove", "soak", "export" }
+local COMMANDS = { "test", "check", "run", "routes", "prove", "soak", "export", "panel" }
 
 ---@param argv string[] with the program at 0
 ---@return integer status

@@ -143,14 +143,19 @@ function panel.add_lamps(nx)
   local plant = nx.plant
   for _, signal in ipairs(nx.knobs) do
     local name, proceed = signal.name, plant:object("signal", signal.name).proceed
-    plant:relay(name .. "FK", (R(name .. "PBS") + R(name .. "NS")) * ~proceed, LAMP)
+    local FK = plant:relay(name .. "FK", (R(name .. "PBS") + R(name .. "NS")) * ~proceed, LAMP)
+    plant:object("knob", name).light = { steady = proceed, flashing = FK }
+  end
+  for _, exit in ipairs(nx.routing.exits) do
+    plant:object("exit", exit.name).light = { steady = exit.name .. "XK", flashing = exit.name .. "XS" }
   end
   for _, lever in ipairs(power_levers(nx)) do
     local name, switch = lever.name, plant:object("switch", lever.name)
     local NWC, RWC = R(name .. "NWC"), R(name .. "RWC")
     -- The route-selecting relays are the equivalent of mechanical locking, so they light the lock light too.
     switch.locked = plant:relay(name .. "LK", switch.locked + R(name .. "NSR") + R(name .. "RSR"), LAMP)
-    plant:relay(name .. "WK", ~NWC * (~RWC + R(name .. "NKB")) + ~RWC * R(name .. "RKB"), LAMP)
+    local WK = plant:relay(name .. "WK", ~NWC * (~RWC + R(name .. "NKB")) + ~RWC * R(name .. "RKB"), LAMP)
+    plant:object("key", name).light = { steady = WK }
   end
 end
 

@@ -5,6 +5,7 @@ local problem = require "towerman.problem"
 local controls = {}
 
 local PLANT_WIDE = { "0CPB", "0RAS", "0BRGP", "0AZ" }
+local LAMP_COLOURS = { R = "red", Y = "yellow", G = "green", W = "white" }
 local SIGNAL_BUTTONS = { "PB", "COPB", "VPB", "FL" }
 
 --- Works an input, or forces the relay that the plant has defined in its place.
@@ -69,6 +70,7 @@ local function add_knob(wiring, number)
       wiring.plant:force(stick, false)
     end
   end)
+  wiring.plant:object("knob", number).light = { steady = stick or false }
 end
 
 ---@param wiring TrkWiring
@@ -183,8 +185,9 @@ end
 local function add_fittings(wiring, panel)
   for _, exit in ipairs(panel.exits) do
     wiring:button(exit.number .. "XPB", exit.place)
-    wiring:watch(exit.number .. "K")
     add_push_button(wiring, "exit", exit.number, exit.number .. "XPB")
+    local button = wiring.plant:object("exit", exit.number)
+    button.light, button.at = { steady = wiring:watch(exit.number .. "K") }, exit.port and { joint = exit.port.joint.name }
   end
   for _, key in ipairs(panel.keys) do
     add_key(wiring, key.number, key.place)
@@ -200,7 +203,10 @@ local function add_fittings(wiring, panel)
   end
   for _, light in ipairs(panel.lights) do
     for _, lamp in ipairs(light.lamps) do
-      wiring:watch(lamp.relay)
+      local lit, colour = wiring:watch(lamp.relay), LAMP_COLOURS[tostring(lamp.colour):upper():sub(1, 1)]
+      if not wiring.plant:find("lamp", lamp.relay) then
+        wiring.plant:register("lamp", { name = lamp.relay, lit = lit, colour = colour })
+      end
     end
   end
 end

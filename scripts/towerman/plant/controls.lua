@@ -1,4 +1,5 @@
 -- What an operator can work: levers, keys, stands, knobs and buttons. Each does nothing but work inputs.
+local kernel = require "towerman.kernel"
 local list = require "towerman.list"
 local options = require "towerman.options"
 local problem = require "towerman.problem"
@@ -7,12 +8,17 @@ local problem = require "towerman.problem"
 ---@field kind string
 ---@field name string
 ---@field actions string[] what can be done to it, in order
+---@field label? string
+---@field at? table<string, string> its place on the diagram: a signal, switch, track or joint
+---@field light? {steady: Circuit, flashing: Circuit?} a lamp in its face
 ---@field inputs? string[] those that it works
 ---@field act fun(action: string): string? does one of them, or says why it cannot be done
 ---@field position? fun(): string where it stands, for a control that stays put
 
 ---@class Plant
 local Plant = {}
+
+local LINES = { knob = "%2 %1", exit = "exit %1", key = "key %1 %2", stand = "throw %1 %2", lever = "lever %1 %2" }
 
 -- As they lie on a machine, from left to right.
 local POSITIONS = { "left", "normal", "center", "reverse", "right" }
@@ -111,6 +117,31 @@ function Plant:controls()
     end))
   end
   return controls
+end
+
+--- The scenario line that works a control.
+---@param control Control
+---@param action string
+---@return string
+function Plant.line_for(_, control, action)
+  local form = LINES[control.kind] or "work " .. control.kind .. " %1 %2"
+  return (form:gsub("%%(%d)", { ["1"] = control.name, ["2"] = action:find "%s" and '"' .. action .. '"' or action }))
+end
+
+--- The inputs that the plant's author has declared, and that no control works.
+---@return string[]
+function Plant:loose_inputs()
+  local worked, names = {}, {}
+  for _, control in ipairs(self:controls()) do
+    for _, input in ipairs(control.inputs or {}) do
+      worked[kernel.find(input)] = true
+    end
+  end
+  for id in self:each_id() do
+    local is_loose = kernel.definition(id) == "input" and not worked[id] and self:is_users(id) and self.layers[id] ~= "field"
+    names[#names + 1] = is_loose and kernel.name(id) or nil
+  end
+  return names
 end
 
 --- Works a control. A refusal, as by a locked lever, is no error: its reason comes back.

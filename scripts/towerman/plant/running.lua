@@ -127,6 +127,13 @@ function Plant.now()
   return kernel.now()
 end
 
+--- When a timer or an event is next due.
+---@return integer?
+function Plant:next_due()
+  local event, due = self.events[#self.events], kernel.next_due()
+  return event and math.min(event.due, due or event.due) or due
+end
+
 --- Fails the scenario once the present action is over. Time goes no further.
 ---@param failure Problem
 function Plant:record_failure(failure)

@@ -1,0 +1,126 @@
+// The panel. The plant lives in the server; the page asks for its state ten times a second, and so it needs
+// nothing to recover from a lost connection, and every page shows the same.
+import { drawBoard } from "./board.js";
+import { drawDeck } from "./deck.js";
+import { addToLog, setUpDesk, showDesk } from "./desk.js";
+import { byId, fieldById } from "./dom.js";
+import { showInspection } from "./inspector.js";
+import { listTrains } from "./trains.js";
+import { Viewport } from "./viewport.js";
+
+const POLL_MS = 100;
+const RETRY_MS = 1000;
+const PATIENCE_MS = 30000;
+
+const viewport = new Viewport(byId("board"));
+/** What this page has been told so far. */
+const known = { generation: 0, version: -1, logged: 0 };
+/** @type {import("./types.js").Thing[]} what has been inspected, the present one last */
+const trail = [];
+/** @type {import("./types.js").Board} */
+let board;
+/** @type {import("./types.js").Update[]} */
+let updates = [];
+/** @type {Promise<unknown>} actions go one at a time, so that they keep their order */
+let sending = Promise.resolve();
+
+/**
+ * @param {string} action
+ * @param {object} given
+ */
+async function post(action, given) {
+  const patience = new AbortController();
+  const timer = setTimeout(() => patience.abort(), PATIENCE_MS);
+  try {
+    const response = await fetch(`api/${action}`, {
+      method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(given), signal: patience.signal,
+    });
+    if (!response.ok) {
+      throw new Error((await response.text()).trim());
+    }
+    return await response.json();
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
+/** @type {import("./types.js").Tower} */
+const tower = {
+  send(action, given = {}) {
+    sending = sending.then(() => post(action, given)).catch((error) => addToLog([{ kind: "error", text: `Not done: ${error.message}` }]));
+    return sending;
+  },
+  command(line) {
+    tower.send("command", { line });
+  },
+  inspect(thing) {
+    if (JSON.stringify(thing) !== JSON.stringify(trail[trail.length - 1])) {
+      trail.push(thing);
+    }
+    known.version = -1;
+  },
+};
+
+/** @param {string | false | undefined} text */
+function alertOf(text) {
+  const element = byId("alert");
+  element.hidden = !text;
+  if (element.textContent !== (text || "")) {
+    element.textContent = text || "";
+  }
+}
+
+async function redraw() {
+  const reply = await post("board", {});
+  board = reply.board;
+  document.title = `${board.title} \u2013 Towerman`;
+  byId("title").textContent = board.title;
+  const drawing = drawBoard(board, byId("board"), tower);
+  updates = [...drawing.updates, ...drawDeck(board, byId("deck"), tower, drawing.drawn), listTrains(board, tower)];
+  viewport.show(board.diagram);
+  byId("log").replaceChildren();
+  Object.assign(known, { generation: reply.generation, version: -1, logged: 0 });
+}
+
+async function refresh() {
+  const inspect = trail[trail.length - 1];
+  /** @type {import("./types.js").News} */
+  const news = await post("state", { ...known, inspect });
+  const { state } = news;
+  if (news.generation !== known.generation) {
+    await redraw();
+  } else if (state) {
+    known.version = inspect === trail[trail.length - 1] ? news.version : -1;
+    known.logged = news.log[news.log.length - 1]?.id ?? known.logged;
+    updates.forEach((update) => update(state));
+    showDesk(news, state);
+    if (news.inspection) {
+      showInspection(board, news.inspection, tower);
+    }
+    alertOf(news.error ? `The edited plant did not load. The last good one runs on.\n${news.error}`
+      : state.halted && "The plant is halted by an error, and every signal reads stop. See the log, then Restart.");
+    document.body.dataset.ready = "true";
+  }
+}
+
+async function poll() {
+  try {
+    await refresh();
+    setTimeout(poll, POLL_MS);
+  } catch (error) {
+    known.version = -1;
+    alertOf(`The connection to the plant is lost, so the board may be out of date. Trying again. (${error})`);
+    setTimeout(poll, RETRY_MS);
+  }
+}
+
+setUpDesk(tower);
+byId("find").onsubmit = (event) => {
+  event.preventDefault();
+  tower.inspect({ kind: "any", name: fieldById("wanted").value.trim() });
+};
+byId("back").onclick = () => {
+  trail.splice(Math.max(1, trail.length - 1));
+  known.version = -1;
+};
+poll();

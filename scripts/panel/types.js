@@ -1,0 +1,74 @@
+// The shapes of what the server sends. They are private to the panel.
+
+/** @typedef {{x: number, y: number}} Point */
+/** @typedef {{kind: string, name: string}} Thing */
+/** @typedef {{from: string, to: string, position?: string, points: Point[]}} Path */
+/** @typedef {{name: string, kind: string, circuit?: string, lever?: string, ways: Path[], centre: Point}} Piece */
+/** @typedef {Point & {name: string, dx: number, dy: number, insulated: boolean, is_end: boolean, buffer: boolean}} Joint */
+/** @typedef {Point & {name: string, dx: number, dy: number, head: Point, knob: Point, exit: Point}} SignalSpot */
+/** @typedef {Point & {text: string, anchor: string, kind: string}} Label */
+/** @typedef {{width: number, height: number, pieces: Piece[], joints: Joint[], signals: SignalSpot[], labels: Label[]}} Diagram */
+/** @typedef {{colour?: string, row?: string, flashing?: boolean}} Arm */
+/** @typedef {{name: string, looks: {aspect: string, arms: Arm[]}[], dwarf: boolean, plate?: string}} Signal */
+/** @typedef {{name: string, line: string}} Action */
+/** @typedef {Thing & {label?: string, at?: Thing, actions: Action[], stays: boolean, has_light: boolean}} Control */
+/** @typedef {{name: string, label?: string, colour: string, flashing?: boolean, at?: Thing, control?: string}} Lamp */
+
+/**
+ * @typedef {object} Board
+ * @property {string} title
+ * @property {Diagram} diagram
+ * @property {Signal[]} signals
+ * @property {Control[]} controls
+ * @property {Lamp[]} lamps
+ * @property {string[]} tracks
+ * @property {string[]} entrances
+ * @property {string[]} services
+ */
+
+/** @typedef {{piece: number, path: number, from: number, to: number}} Span */
+/** @typedef {{name: string, mph: number, cab?: string, note?: string, spans: Span[]}} Train */
+
+/**
+ * Each list is in the order of the board's.
+ * @typedef {object} State
+ * @property {number} time
+ * @property {boolean} halted
+ * @property {{aspect: string, unlit?: boolean, marker?: string}[]} signals
+ * @property {{routed: number, lie?: string, called?: string, detected?: string, locked?: boolean}[]} pieces
+ * @property {{position?: string, light: string}[]} controls
+ * @property {boolean[]} lamps
+ * @property {string[]} tracks vacant, occupied, or shunted by hand
+ * @property {Train[]} trains
+ * @property {string[]} faults
+ */
+
+/** @typedef {{op: string, closed: boolean, name?: string, members?: Circuit[]}} Circuit */
+/** @typedef {{name: string, kind: string, up: boolean, place: string, note: string, circuit?: Circuit}} Coil */
+/** @typedef {Thing & {heading: string, why: string[], coils: Coil[], readers?: string[]}} Inspection */
+/** @typedef {{titles: string[], index: number, lines: string[], done: number, playing: boolean, failed: boolean}} Playback */
+/** @typedef {{id: number, kind: string, text: string}} LogEntry */
+
+/**
+ * @typedef {object} News
+ * @property {number} generation
+ * @property {number} version
+ * @property {State} [state] absent if nothing has changed, as is the rest
+ * @property {number} speed
+ * @property {string} [error]
+ * @property {LogEntry[]} log
+ * @property {Playback} [playback]
+ * @property {Inspection} [inspection]
+ */
+
+/**
+ * What the parts of the page can ask for.
+ * @typedef {object} Tower
+ * @property {(line: string) => void} command
+ * @property {(thing: Thing) => void} inspect
+ * @property {(action: string, given?: object) => Promise<any>} send
+ */
+
+/** @typedef {(state: State) => void} Update */
+
+export {};

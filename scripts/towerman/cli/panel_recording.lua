@@ -1,0 +1,80 @@
+-- All that has been done to the panel's plant since it was loaded, kept as a scenario that passes.
+local findings = require "towerman.cli.findings"
+local format = require "towerman.format"
+local list = require "towerman.list"
+local session = require "towerman.cli.session"
+local system = require "towerman.system"
+
+local MOST_LINES = 200000
+local LONGEST_WAIT = 3600000 -- each line has a time limit of its own
+
+---@class Recording
+---@field tower Tower
+---@field lines string[]
+---@field time integer that the lines have reached
+---@field ended? string why nothing more is recorded
+local Recording = {}
+Recording.__index = Recording
+
+---@param tower Tower
+---@return Recording
+function Recording.new(tower)
+  tower:tool("expectations", true)
+  return setmetatable({ tower = tower, lines = {}, time = 0 }, Recording)
+end
+
+--- The waits and expectations that bring the lines up to now.
+---@param keep boolean
+---@return string[]
+function Recording:catch_up(keep)
+  local lines, now = {}, self.tower:now()
+  for time = self.time, now - 1, LONGEST_WAIT do
+    lines[#lines + 1] = "wait " .. format.duration(math.min(LONGEST_WAIT, now - time))
+  end
+  self.time = keep and now or self.time
+  return list.extend(lines, self.tower:tool("expectations", keep))
+end
+
+--- A scenario cannot pass beyond a broken rule or an accident.
+---@param failure Failure
+function Recording:fail(failure)
+  self.ended = self.ended or findings.headline(failure)
+end
+
+---@param line string
+---@param run fun(): boolean
+---@return boolean ok
+function Recording:add(line, run)
+  self.ended = self.ended or #self.lines > MOST_LINES and "it is full" or nil
+  if self.ended then
+    return run()
+  end
+  list.extend(self.lines, self:catch_up(true))
+  local ok = run()
+  if ok and not self.ended then
+    self.time = self.tower:now()
+    local is_question = ({ why = true, show = true, help = true })[line:lower():match "^%s*(%a*)"]
+    self.lines[#self.lines + 1] = not is_question and line or nil
+    list.extend(self.lines, self:catch_up(true))
+  end
+  return ok
+end
+
+--- A bundled plant goes by its name and any other by its whole path, so the file passes wherever it is saved.
+---@param title string
+---@return string
+function Recording:text(title)
+  local arguments = self.tower.arguments
+  local located = session.locate(arguments.plant)
+  local plant = located ~= arguments.plant and arguments.plant or system.real_path(located) or located
+  local lines = list.extend(table.move(self.lines, 1, #self.lines, 1, {}), self.ended and {} or self:catch_up(false))
+  lines[#lines + 1] = self.ended and "# The recording ends here: " .. self.ended or nil
+  if arguments.rules or arguments.no_rules then
+    table.insert(lines, 1, arguments.no_rules and "rules off" or "rules on")
+  end
+  local order = arguments.order and (" Run it with --order %s --seed %d."):format(arguments.order, arguments.seed or 0) or ""
+  return ('# Recorded on the panel.%s\nplant "%s"\n\nscenario "%s"\n  %s\n'):format(order, plant,
+    title:gsub('["%c]', " "), table.concat(lines, "\n  "))
+end
+
+return Recording

@@ -1,0 +1,258 @@
+-- The one running plant that every browser sees: its clock, its log, its reloading, and a scenario being stepped.
+local Recording = require "towerman.cli.panel_recording"
+local encoding = require "towerman.encoding"
+local format = require "towerman.format"
+local list = require "towerman.list"
+local session = require "towerman.cli.session"
+local system = require "towerman.system"
+
+local MOST_LOGGED, LONGEST_ENTRY = 60, 4000
+local RELOAD_CHECK_MS, LONGEST_TICK_MS, LONGEST_STEP_MS, PLAY_PAUSE_MS = 300, 250, 10000, 400
+
+---@class Playback
+---@field scenarios Scenario[]
+---@field index integer
+---@field done integer steps
+---@field playing boolean
+---@field failed? boolean
+---@field waits_until? integer plant time at which the present `wait` is over
+---@field rests_until? integer wall time
+
+---@class Tower
+---@field arguments table
+---@field sandbox Sandbox
+---@field board table
+---@field generation integer counts loads, so that a page knows to draw again
+---@field version integer counts changes of any kind
+---@field speed number 0 while paused
+---@field log {id: integer, kind: string, text: string}[]
+---@field stamps table<string, string|false> of the files that the plant is made of
+---@field load_error? string
+---@field recording Recording
+---@field playback? Playback
+local Tower = {}
+Tower.__index = Tower
+
+---@param kind "command"|"output"|"error"
+---@param text string
+function Tower:note(kind, text)
+  self.logged, self.version = self.logged + 1, self.version + 1
+  text = encoding.decode(text:sub(1, LONGEST_ENTRY)):gsub("\n$", "")
+  list.add(self, "log", { id = self.logged, kind = kind, text = text })
+  if #self.log > MOST_LOGGED then
+    table.remove(self.log, 1)
+  end
+end
+
+---@return any ...
+function Tower:tool(...)
+  return session.must(self.sandbox:call("tool", "panel", ...))
+end
+
+---@return integer
+function Tower:now()
+  return session.must(self.sandbox:call "clock")
+end
+
+---@param file string
+---@return string|false
+local function stamp_of(file)
+  return select(3, system.kind(file)) or false
+end
+
+--- Loads the plant afresh. If that fails, the one that is running goes on.
+---@return boolean loaded
+---@return Failure?
+function Tower:load()
+  local file = session.locate(self.arguments.plant)
+  local sandbox = session.sandbox(self.arguments, function(channel, text)
+    return channel == "print" and self:note("output", text)
+  end)
+  -- Stamps from before the reading, or a save in the middle of it would be missed.
+  local before = {}
+  for known in pairs(self.stamps) do
+    before[known] = stamp_of(known)
+  end
+  local ok, result = sandbox:call("load", file, session.loading(self.arguments, { tolerant = true }))
+  if ok then
+    ok, result = sandbox:call("tool", "panel", "describe")
+  end
+  self.stamps, self.version = before, self.version + 1
+  for _, source in ipairs(select(2, sandbox:call "sources")) do
+    self.stamps[source] = before[source] or stamp_of(source)
+  end
+  if not ok then
+    sandbox:close()
+    self.load_error = encoding.decode(result.message)
+    return false, result
+  end
+  if self.sandbox then
+    self.sandbox:close()
+  end
+  self.sandbox, self.board, self.load_error, self.generation = sandbox, result, nil, self.generation + 1
+  self.recording, self.owed = Recording.new(self), 0
+  if self.playback then
+    self.playback = { scenarios = self.playback.scenarios, index = self.playback.index, done = 0, playing = false }
+  end
+  self:call "raise_failure"
+  return true
+end
+
+--- Calls the plant. A failure is logged, and stops the clock unless it was only a mistyped line.
+---@return boolean ok
+---@return Failure?
+function Tower:call(...)
+  local ok, failure = self.sandbox:call(...)
+  self.version = self.version + 1
+  if not ok then
+    self:note("error", failure.message)
+    if failure.status ~= session.BAD_INPUT then
+      self.speed = 0
+      self.recording:fail(failure)
+    end
+  end
+  return ok, failure
+end
+
+---@param line string
+---@return boolean ok
+function Tower:command(line)
+  self:note("command", line)
+  return self.recording:add(line, function()
+    return (self:call("command", line, "panel", self.logged))
+  end)
+end
+
+---@param milliseconds integer
+---@return boolean ok
+function Tower:advance(milliseconds)
+  return milliseconds <= 0 or (self:call("advance_by", milliseconds))
+end
+
+--- Moves time to the next thing that happens.
+function Tower:step_time()
+  local now, due = session.must(self.sandbox:call "clock")
+  self.speed = 0
+  self:advance(math.min(due and due - now or 1000, LONGEST_STEP_MS))
+end
+
+---@param name string
+---@param text string
+---@return boolean ok
+---@return Failure?
+function Tower:open_scenarios(name, text)
+  local sandbox <close> = session.sandbox(self.arguments, function() end)
+  local ok, result = sandbox:call("read_scenario_text", name, text)
+  if not ok then
+    self:note("error", result.message)
+    return false, result
+  end
+  self.playback = { scenarios = result }
+  self:choose_scenario(1)
+  return true
+end
+
+---@param index integer
+function Tower:choose_scenario(index)
+  if self.playback and self.playback.scenarios[index] then
+    self.playback, self.speed = { scenarios = self.playback.scenarios, index = index, done = 0, playing = false }, 0
+    self:load()
+  end
+end
+
+--- Runs the scenario's next line. While playing, a `wait` takes its time, so that it can be watched.
+function Tower:step_scenario()
+  local playback = self.playback
+  local step = playback and not playback.failed and playback.scenarios[playback.index].steps[playback.done + 1]
+  if not step then
+    return
+  end
+  local line = step.text:match "^%s*(.-)%s*$"
+  local ok
+  local amount, unit = line:match "^wait ([%d.]+)(%a+)$"
+  local wait = tonumber(amount or "") and format.MILLISECONDS[unit] and math.tointeger(amount * format.MILLISECONDS[unit])
+  if playback.waits_until then
+    ok, playback.waits_until = self:advance(playback.waits_until - self:now()), nil
+  elseif playback.playing and wait then
+    playback.waits_until = self:now() + wait
+    return
+  else
+    ok = self:command(line)
+  end
+  playback.failed, playback.done, self.version = not ok, playback.done + (ok and 1 or 0), self.version + 1
+  playback.playing = playback.playing and ok and playback.done < #playback.scenarios[playback.index].steps
+end
+
+---@param clock integer wall time
+---@param elapsed integer
+function Tower:play(clock, elapsed)
+  local playback = self.playback
+  if playback.waits_until then
+    local left, more = playback.waits_until - self:now(), math.floor(elapsed * math.max(1, self.speed))
+    playback.failed = more < left and not self:advance(more)
+    playback.playing = not playback.failed
+    if more >= left then
+      self:step_scenario()
+    end
+  elseif clock >= (playback.rests_until or 0) then
+    playback.rests_until = clock + PLAY_PAUSE_MS // math.max(1, self.speed)
+    self:step_scenario()
+  end
+end
+
+function Tower:reload_if_changed()
+  for file, stamp in pairs(self.stamps) do
+    if stamp_of(file) ~= stamp then
+      local loaded = self:load()
+      self:note("output", loaded and "The plant has been reloaded." or "The plant did not load, so the last good one runs on.")
+      return
+    end
+  end
+end
+
+--- Keeps the plant's time with the wall clock. A plant that cannot keep up runs slow; it never jumps.
+function Tower:tick()
+  local clock = system.milliseconds()
+  local elapsed = math.min(clock - self.clock, LONGEST_TICK_MS)
+  self.clock = clock
+  if clock >= self.next_check then
+    self.next_check = clock + RELOAD_CHECK_MS
+    self:reload_if_changed()
+  end
+  if self.playback then
+    return self.playback.playing and self:play(clock, elapsed)
+  end
+  -- Time moves in tenths of a second, which keeps a recording's waits readable.
+  self.owed = self.owed + elapsed * self.speed
+  local whole = math.floor(self.owed / 100) * 100
+  self.owed = self.owed - whole
+  self:advance(whole)
+end
+
+---@return table?
+function Tower:describe_playback()
+  local playback = self.playback
+  return playback and {
+    titles = list.map(playback.scenarios, function(scenario)
+      return scenario.title
+    end),
+    index = playback.index - 1,
+    lines = list.map(playback.scenarios[playback.index].steps, function(step)
+      return step.text:match "^%s*(.-)%s*$"
+    end),
+    done = playback.done,
+    playing = playback.playing,
+    failed = playback.failed or false,
+  }
+end
+
+---@param arguments table
+---@return Tower
+function Tower.new(arguments)
+  local tower = { arguments = arguments, generation = os.time() * 1000, version = 0, speed = arguments.paused and 0 or 1 }
+  tower.log, tower.logged, tower.stamps, tower.clock, tower.next_check = {}, 0, {}, system.milliseconds(), 0
+  session.must(setmetatable(tower, Tower):load())
+  return tower
+end
+
+return Tower
