@@ -142,8 +142,25 @@ function Gates:add_hold(literal, piece, arriving, at_signal)
       points[#points + 1] = name
     end)
   end
+  for _, set in ipairs(arriving and self.facts.traffic_at[piece.ports[1]] or {}) do
+    circuit.each_contact(set.traffic.forward + set.traffic.backward, function(name)
+      points[#points + 1] = name
+    end)
+  end
   list.add(self, "holds",
     { literal = literal, track = piece.circuit, points = points, arriving = arriving, at_signal = at_signal })
+end
+
+--- Whether a declared emergency release is being worked here, which gives up any route over the place.
+---@param port Port
+---@return integer literal
+function Gates:released(port)
+  local facts, piece = self.facts, port.piece
+  local releases = list.map(facts.traffic_at[port] or {}, function(set)
+    return facts:excused("traffic", { set.traffic.name })
+  end)
+  releases[#releases + 1] = piece.lever and facts:excused("route-locking", { piece.name, piece.lever })
+  return self.model:literal(circuit.any(releases))
 end
 
 --- Whether a circuit is occupied once the world has acted.
@@ -174,7 +191,7 @@ function Gates:entered()
     end, function(way)
       local movable = facts.movables[way.from.piece]
       local by_hand = movable and not movable.switch.power and not facts:trails_spring(way)
-      return aig:both(held[way], by_hand and model:literal(facts:lies(way)) or Aig.TRUE)
+      return aig:all { held[way], by_hand and model:literal(facts:lies(way)) or Aig.TRUE, self:released(way.from) ~ 1 }
     end)
   end
   self.entered_ways = still_held(noted, Gates.occupied)
@@ -237,10 +254,11 @@ checks["route-locking"] = function(gates)
       local bound = model:literal(~facts:excused("route-locking", { piece.name, piece.lever }))
       local held = gates:about_to_be_occupied(piece.circuit)
       for _, side in ipairs { movable.points.normal, movable.points.reverse } do
-        local lay_under_train, note = model:memory()
-        note(aig:both(model:literal(side), held))
+        local noted = aig:latch(nil)
+        local lay_under_train = aig:both(noted, bound)
+        aig:drive(noted, aig:choose(model.settled, aig:all { model:literal(side), held, bound }, lay_under_train))
         gates:add_hold(lay_under_train, piece)
-        found[#found + 1] = aig:all { bound, lay_under_train, model:literal(~side) }
+        found[#found + 1] = aig:both(lay_under_train, model:literal(~side))
       end
       for _, way in ipairs(piece.ways) do
         local lay, note = model:memory()

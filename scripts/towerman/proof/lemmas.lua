@@ -30,16 +30,23 @@ local function near(seeds, depth, neighbours)
   return found
 end
 
+--- As locking relays are, though an automatic signal may hold one down from the start.
+---@param id integer
+---@return boolean
+local function is_normally_up(id)
+  return kernel.get(id) or select(4, kernel.definition(id))
+end
+
 ---@param model Model
 ---@return fun(id: integer): integer[] feeders the modelled ids in its circuit
----@return fun(id: integer): integer[] locks its readers that are up at rest, as locking relays are
+---@return fun(id: integer): integer[] locks its readers that are normally up
 local function neighbourhoods(model)
   local is_member, feeders, locks = list.set(model.members), {}, {}
   for _, id in ipairs(model.members) do
     feeders[id] = list.filter(list.unique(list.map(kernel.contacts(id), math.abs)), function(other)
       return is_member[other]
     end)
-    for _, other in ipairs(kernel.get(id) and feeders[id] or {}) do
+    for _, other in ipairs(is_normally_up(id) and feeders[id] or {}) do
       list.add(locks, other, id)
     end
   end
@@ -98,7 +105,7 @@ function lemmas.guess(model, holds)
       local early = aig:both(hold.literal, model:value(repeater))
       guesses[#guesses + 1] = aig:both(early, hold.arriving ~ 1)
       never(early, hold.at_signal and list.filter(near(list.filter(locks(repeater), is_stick), 1, function(id)
-        return list.filter(feeders(id), kernel.get)
+        return list.filter(feeders(id), is_normally_up)
       end), is_stick) or {})
     end
   end
