@@ -28,10 +28,15 @@ local frame = plant:use("lever_frame", {
   },
 })
 
-local air = plant:use "air"
+-- A call can wait for air, and a train can come meanwhile. So each valve also checks the track, until the points are open.
+local air, R = plant:use "air", require("towerman").contact
 for _, lever in ipairs(plant:plan().levers) do
-  plant:restrict(lever.name .. ".NW", air)
-  plant:restrict(lever.name .. ".RW", air)
+  local vacant, open = R(true), R(true)
+  for _, piece in ipairs(lever.pieces) do
+    vacant, open = vacant * piece.circuit, open * ~R(piece.name .. ".normal") * ~R(piece.name .. ".reverse")
+  end
+  plant:restrict(lever.name .. ".NW", air * (vacant + open))
+  plant:restrict(lever.name .. ".RW", air * (vacant + open))
 end
 
 -- THE BRIDGE. Its levers stand reverse for trains: the smashboards up, and the locks driven.
