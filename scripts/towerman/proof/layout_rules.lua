@@ -7,7 +7,7 @@ local list = require "towerman.list"
 ---@class Hold
 ---@field literal integer
 ---@field track? string
----@field points string[] relays
+---@field points string[] the relays of its points, or of the direction of its traffic
 ---@field arriving? integer for a train in its route: true while it also holds the way before
 ---@field at_signal? boolean
 
@@ -22,6 +22,16 @@ local Gates = {}
 Gates.__index = Gates
 
 local rules = {}
+
+---@param tree Circuit
+---@return string[]
+local function names_in(tree)
+  local names = {}
+  circuit.each_contact(tree, function(name)
+    names[#names + 1] = name
+  end)
+  return names
+end
 
 --- Every circuit that the rules may look at.
 ---@param facts Facts
@@ -138,17 +148,24 @@ end
 function Gates:add_hold(literal, piece, arriving, at_signal)
   local movable, points = self.facts.movables[piece], {}
   for _, part in ipairs(movable and { movable.points, not arriving and movable.switch or nil } or {}) do
-    circuit.each_contact(part.normal + part.reverse, function(name)
-      points[#points + 1] = name
-    end)
+    list.extend(points, names_in(part.normal + part.reverse))
   end
   for _, set in ipairs(arriving and self.facts.traffic_at[piece.ports[1]] or {}) do
-    circuit.each_contact(set.traffic.forward + set.traffic.backward, function(name)
-      points[#points + 1] = name
-    end)
+    list.extend(points, names_in(set.traffic.forward + set.traffic.backward))
   end
   list.add(self, "holds",
     { literal = literal, track = piece.circuit, points = points, arriving = arriving, at_signal = at_signal })
+end
+
+--- What was true as the world last acted, for as long as `bound` has held since.
+---@param bound integer
+---@param condition integer
+---@return integer literal
+function Gates:noted_while(bound, condition)
+  local noted = self.aig:latch(nil)
+  local still = self.aig:both(noted, bound)
+  self.aig:drive(noted, self.aig:choose(self.model.settled, self.aig:both(condition, bound), still))
+  return still
 end
 
 --- Whether a declared emergency release is being worked here, which gives up any route over the place.
@@ -187,7 +204,8 @@ function Gates:entered()
   local function still_held(held, occupied)
     return self:spread(function(port, arriving)
       behind[port] = held == noted and arriving or behind[port]
-      return aig:either(arriving, occupied(self, port.piece.circuit))
+      local within = not facts.post_at[port] and port.facing.piece.circuit == port.piece.circuit
+      return within and arriving or aig:either(arriving, occupied(self, port.piece.circuit))
     end, function(way)
       local movable = facts.movables[way.from.piece]
       local by_hand = movable and not movable.switch.power and not facts:trails_spring(way)
@@ -254,9 +272,7 @@ checks["route-locking"] = function(gates)
       local bound = model:literal(~facts:excused("route-locking", { piece.name, piece.lever }))
       local held = gates:about_to_be_occupied(piece.circuit)
       for _, side in ipairs { movable.points.normal, movable.points.reverse } do
-        local noted = aig:latch(nil)
-        local lay_under_train = aig:both(noted, bound)
-        aig:drive(noted, aig:choose(model.settled, aig:all { model:literal(side), held, bound }, lay_under_train))
+        local lay_under_train = gates:noted_while(bound, aig:both(model:literal(side), held))
         gates:add_hold(lay_under_train, piece)
         found[#found + 1] = aig:both(lay_under_train, model:literal(~side))
       end
@@ -311,14 +327,21 @@ end
 ---@param traffic table
 ---@return integer literal
 local function turned_under_train(gates, traffic)
-  local aig, model, turned = gates.aig, gates.model, Aig.FALSE
-  local forward, backward = traffic.forward * ~traffic.backward, traffic.backward * ~traffic.forward
-  for _, pair in ipairs { { forward, backward }, { backward, forward } } do
-    local last, remember = model:memory(gates.facts.plant:get(pair[1]))
-    remember(aig:either(model:literal(pair[1]), aig:both(last, model:literal(pair[2]) ~ 1)))
-    turned = aig:either(turned, aig:both(last, model:literal(pair[2])))
+  local aig, model, found = gates.aig, gates.model, {}
+  local bound = model:literal(~gates.facts:excused("traffic", { traffic.name }))
+  local relays = names_in(traffic.forward + traffic.backward)
+  for _, pair in ipairs { { traffic.forward, traffic.backward }, { traffic.backward, traffic.forward } } do
+    local own, other = model:literal(pair[1] * ~pair[2]), model:literal(pair[2] * ~pair[1])
+    local was_last, remember = model:memory(gates.facts.plant:get(pair[1] * ~pair[2]))
+    local is_last = aig:either(own, aig:both(was_last, other ~ 1))
+    remember(is_last)
+    for _, track in ipairs(traffic.tracks) do
+      local under_train = gates:noted_while(bound, aig:both(is_last, gates:about_to_be_occupied(track)))
+      list.add(gates, "holds", { literal = under_train, track = track, points = relays })
+      found[#found + 1] = aig:both(under_train, other)
+    end
   end
-  return aig:all { turned, model:literal(~circuit.all(traffic.tracks) * ~gates.facts:excused("traffic", { traffic.name })) }
+  return aig:any(found)
 end
 
 ---@param gates RuleGates

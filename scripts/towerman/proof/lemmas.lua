@@ -82,6 +82,18 @@ local function locking_of(track, locks)
   end)
 end
 
+--- The relays that move a hold's points or turn its traffic, leaving out the tracks and timers that those read.
+---@param hold Hold
+---@param feeders fun(id: integer): integer[]
+---@return integer[]
+local function working_of(hold, feeders)
+  return near(list.map(hold.points, kernel.find), 2, function(id)
+    return list.filter(feeders(id), function(other)
+      return kernel.definition(other) == "relay" and not (is_slow(other) and is_normally_up(other) and not is_stick(other))
+    end)
+  end)
+end
+
 --- Literals that are false in every state, if the guesses are right. Each wrong one costs time, so they are few.
 ---@param model Model
 ---@param holds Hold[]
@@ -95,13 +107,14 @@ function lemmas.guess(model, holds)
     end
   end
   for _, hold in ipairs(holds) do
-    local track, working = hold.track and kernel.find(hold.track), near(list.map(hold.points, kernel.find), 2, feeders)
+    local track, working = hold.track and kernel.find(hold.track), working_of(hold, feeders)
     never(hold.literal, working)
     never(hold.literal, list.filter(working, is_stick), true)
     never(hold.literal, track and (hold.arriving and locking_of(track, locks) or { track }) or {})
     guesses[#guesses + 1] = hold.arriving and aig:both(hold.literal, hold.arriving ~ 1)
     -- For a moment after a train arrives, its track repeater is still up, and something else must hold.
-    for _, repeater in ipairs(track and hold.arriving and list.filter(locks(track), is_slow) or {}) do
+    -- The vital layer's sticks read the track itself, so they need no such guess.
+    for _, repeater in ipairs(track and hold.arriving and not model.plant.vital and list.filter(locks(track), is_slow) or {}) do
       local early = aig:both(hold.literal, model:value(repeater))
       guesses[#guesses + 1] = aig:both(early, hold.arriving ~ 1)
       never(early, hold.at_signal and list.filter(near(list.filter(locks(repeater), is_stick), 1, function(id)

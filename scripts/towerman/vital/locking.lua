@@ -67,9 +67,8 @@ end
 local function route_stick(vital, port)
   local RS, TP, signal = vital:stick(port), vital:vacant(port.piece.circuit), port.signal
   local behind = signal and ~R(signal.name .. "RS") * R(signal.name .. "AS") or vital.leaving_free(port.facing)
-  -- A train's own shunt cancels its signal, and that may get here before the repeater has dropped.
-  local vacant = signal and port.piece.circuit and TP * port.piece.circuit or TP
-  vital:relay_at(RS[1], behind * (vacant + RS), port, UP)
+  -- What a train's shunt causes behind it, such as cancelling its signal, may get here before the repeater has dropped.
+  vital:relay_at(RS[1], behind * (TP * port.piece.circuit + RS), port, UP)
   vital.plant:gloss(RS[1], { needs = behind, up = ("no route holds %s from %s"):format(port.piece.circuit, port.joint.name) })
 end
 
