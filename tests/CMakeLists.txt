@@ -82,6 +82,18 @@ if(ABC_PROGRAM AND NOT TOWERMAN_SANITIZE)
     towerman_test(mutate/siding ${program} test plants/siding --quiet --mutate --sample 60 --at-least 90)
 endif()
 
+find_program(NODE_PROGRAM node)
+find_program(CHROMIUM_PROGRAM NAMES chromium chromium-browser)
+if(NODE_PROGRAM AND CHROMIUM_PROGRAM AND EXISTS ${root}/node_modules/playwright-core)
+    file(GLOB browser_tests CONFIGURE_DEPENDS RELATIVE ${root} browser/*.test.js)
+    foreach(file IN LISTS browser_tests)
+        string(REGEX REPLACE "^tests/(.*)\\.test\\.js$" "\\1" name ${file})
+        towerman_test(${name} ${NODE_PROGRAM} ${file})
+    endforeach()
+else()
+    towerman_leave_out("browser tests" "Node.js, Chromium and npm ci")
+endif()
+
 # Other people's plants, which are not ours to distribute. They lie beside the project, or are skipped.
 set(cases ../shared/cases)
 function(outside_case name path)
