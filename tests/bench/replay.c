@@ -1,5 +1,9 @@
 /* Replays a file's one scenario through the public C API, and checks the outcome against a second plant that
- * is given the same lines as text. `instructions` counts what is spent inside drive_steps. */
+ * is given the same lines as text. `instructions` counts what is spent inside drive_steps.
+ *
+ * --unchecked leaves the second plant out. --states prints every name, and then the time and every state at
+ * the start and after each call, for the Verilog simulators to be compared with. */
+#include "clock.h"
 #include "steps.h"
 
 #include <inttypes.h>
@@ -82,17 +86,43 @@ static bool plants_agree(const twr_plant *driven, const twr_plant *commanded) {
 
 static bool drive(const replay *run) {
     uint64_t before = twr_moves(run->driven);
+    double began = cpu_seconds();
     if (measured(run->driven, &run->steps) != TWR_OK) {
         return complain("", twr_last_error(run->driven)->message);
     }
+    printf("seconds %.6f\n", cpu_seconds() - began);
     printf("calls %zu\ntransitions %" PRIu64 "\n", run->steps.count, twr_moves(run->driven) - before);
     return !run->commanded || plants_agree(run->driven, run->commanded);
 }
 
+static void print_states(const twr_plant *plant) {
+    printf("%" PRId64 " ", twr_now(plant));
+    for (twr_id id = 1; id <= twr_count(plant); id++) {
+        putchar(twr_get(plant, id) ? '1' : '0');
+    }
+    putchar('\n');
+}
+
+static bool drive_showing_states(const replay *run) {
+    for (twr_id id = 1; id <= twr_count(run->driven); id++) {
+        printf("%s ", twr_name(run->driven, id));
+    }
+    putchar('\n');
+    print_states(run->driven);
+    for (size_t i = 0; i < run->steps.count; i++) {
+        if (measured(run->driven, &(step_list){.at = run->steps.at + i, .count = 1}) != TWR_OK) {
+            return complain("", twr_last_error(run->driven)->message);
+        }
+        print_states(run->driven);
+    }
+    return true;
+}
+
 int main(int argc, char **argv) {
     bool checked = argc == 2;
-    if (!checked && (argc != 3 || strcmp(argv[2], "--unchecked") != 0)) {
-        fprintf(stderr, "usage: bench_replay FILE.scn [--unchecked]\n");
+    bool shows_states = argc == 3 && strcmp(argv[2], "--states") == 0;
+    if (!checked && !shows_states && (argc != 3 || strcmp(argv[2], "--unchecked") != 0)) {
+        fprintf(stderr, "usage: bench_replay FILE.scn [--unchecked | --states]\n");
         return 2;
     }
     replay run = {.file = fopen(argv[1], "r")};
@@ -100,7 +130,8 @@ int main(int argc, char **argv) {
         perror(argv[1]);
         return 2;
     }
-    bool good = open_plants(&run, argv[1], checked) && read_steps(&run) && drive(&run);
+    bool good = open_plants(&run, argv[1], checked) && read_steps(&run) &&
+                (shows_states ? drive_showing_states(&run) : drive(&run));
     twr_close(run.driven);
     twr_close(run.commanded);
     free(run.steps.at);

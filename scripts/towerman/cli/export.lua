@@ -7,8 +7,8 @@ return {
   declare = function(command)
     command:description "Write out a plant's whole wiring, the generated circuits included."
     command:argument("plant", "A plant's file, folder or name."):argname "PLANT"
-    command:option("-f --format", "circuits: the circuit language. aiger: the model that prove checks.", "circuits")
-      :choices { "circuits", "aiger" }
+    command:option("-f --format", "circuits: the circuit language. verilog: a module. aiger: the model that prove checks.")
+      :default "circuits":choices { "circuits", "verilog", "aiger" }
     command:option("-o --output", "Write to this file, not to standard output."):argname "FILE"
   end,
   run = function(arguments)
