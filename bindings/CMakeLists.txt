@@ -11,6 +11,7 @@ include(embed.cmake)
 add_library(towerman_objects OBJECT
     api.c api_field.c embedded.c ${embedded_source}
     sandbox/budget.c sandbox/guards.c sandbox/kernel_lua.c sandbox/native_lua.c sandbox/pattern_cost.c
+    sandbox/circuit_lua.c sandbox/pool.c
     sandbox/replace_file.c sandbox/sandbox.c sandbox/saving_lua.c sandbox/wiring_lua.c)
 target_include_directories(towerman_objects PUBLIC . include)
 target_compile_definitions(towerman_objects PUBLIC _XOPEN_SOURCE=700 TWR_VERSION="${PROJECT_VERSION}")

@@ -73,6 +73,9 @@ typedef struct twr_change {
     bool returned; /* it moved, and is back where the last poll left it */
 } twr_change;
 
+/* The C library's allocator, as a twr_allocator's function. */
+void *twr_system_resize(void *context, void *block, size_t old_size, size_t new_size);
+
 /* A null allocator stands for the C library's. Returns null when memory is refused. */
 twr_kernel *twr_kernel_new(const twr_allocator *allocator);
 void twr_kernel_free(twr_kernel *kernel);

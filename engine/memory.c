@@ -3,14 +3,14 @@
 
 #include <stdlib.h>
 
-static void *system_resize(void *context, void *block, size_t old_size, size_t new_size) {
+void *twr_system_resize(void *context, void *block, size_t old_size, size_t new_size) {
     (void)context;
     (void)old_size;
     if (new_size == 0) {
         free(block);
         return NULL;
     }
-    return realloc(block, new_size);
+    return block ? realloc(block, new_size) : malloc(new_size);
 }
 
 void *twr_memory_resize(twr_kernel *kernel, void *block, size_t old_size, size_t new_size) {
@@ -61,7 +61,8 @@ void twr_memory_trim(twr_kernel *kernel) {
 }
 
 twr_kernel *twr_kernel_new(const twr_allocator *allocator) {
-    twr_allocator chosen = allocator && allocator->resize ? *allocator : (twr_allocator){system_resize, NULL};
+    twr_allocator chosen =
+        allocator && allocator->resize ? *allocator : (twr_allocator){twr_system_resize, NULL};
     twr_kernel *kernel = chosen.resize(chosen.context, NULL, 0, sizeof *kernel);
     if (kernel) {
         *kernel = (twr_kernel){.allocator = chosen, .bytes = sizeof *kernel};

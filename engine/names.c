@@ -54,7 +54,11 @@ static bool make_bucket_room(twr_kernel *kernel) {
     kernel->buckets.room = room;
     for (twr_id id = 1; id <= count; id++) {
         const char *name = kernel->text.at + kernel->records.at[id].name;
-        *bucket_of(kernel, name, strlen(name)) = id;
+        size_t i = hash_of(name, strlen(name)) & (room - 1);
+        while (buckets[i]) {
+            i = (i + 1) & (room - 1);
+        }
+        buckets[i] = id;
     }
     return true;
 }

@@ -23,7 +23,7 @@ void *twr_budget_resize(void *context, void *block, size_t old_size, size_t new_
                                 new_size - old_size > sandbox->byte_limit - sandbox->bytes)) {
         return NULL;
     }
-    const twr_allocator *host = &sandbox->options.allocator;
+    const twr_allocator *host = &sandbox->allocator;
     void *resized = block || new_size ? host->resize(host->context, block, old_size, new_size) : NULL;
     if (resized || new_size == 0) {
         sandbox->bytes += new_size - old_size;
@@ -99,6 +99,12 @@ static void look_in(lua_State *L, lua_Debug *frame) {
         lua_error(L);
     }
     lua_sethook(L, NULL, 0, 0);
+}
+
+void twr_budget_check(lua_State *L) {
+    if (has_expired(&twr_sandbox_of(L)->watchdog)) {
+        look_in(L, NULL);
+    }
 }
 
 static void sleep_one_tick(twr_watchdog *dog) {

@@ -6,7 +6,6 @@
 #include <lauxlib.h>
 #include <lualib.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 enum {
@@ -14,7 +13,9 @@ enum {
     DEFAULT_TIME_LIMIT_MS = 12000,
     DEFAULT_DEPTH_LIMIT = 200,
     MOST_DEPTH = 2000,
-    MEMORY_FOR_A_MESSAGE = 16 << 20
+    MEMORY_FOR_A_MESSAGE = 16 << 20,
+    POOL_SHARE =
+        16 /* what lies idle in the pool is outside the memory limit, so it is a small part of that */
 };
 
 static const char DOOR[] = "towerman.door";
@@ -24,16 +25,6 @@ typedef struct request {
     twr_pusher push;
     void *context;
 } request;
-
-static void *system_resize(void *context, void *block, size_t old_size, size_t new_size) {
-    (void)context;
-    (void)old_size;
-    if (new_size == 0) {
-        free(block);
-        return NULL;
-    }
-    return block ? realloc(block, new_size) : malloc(new_size);
-}
 
 static void emit_to_host(twr_sandbox *sandbox, const char *channel, const char *text, size_t length) {
     (void)length;
@@ -46,6 +37,11 @@ int twr_raise_no_memory(lua_State *L) {
     twr_budget_note_place(twr_sandbox_of(L));
     /* lua_error knows this very string, and raises LUA_ERRMEM for it. */
     lua_pushliteral(L, "not enough memory");
+    return lua_error(L);
+}
+
+int twr_refuse(lua_State *L, const char *message) {
+    lua_pushstring(L, message);
     return lua_error(L);
 }
 
@@ -210,7 +206,7 @@ twr_status twr_sandbox_call(twr_sandbox *sandbox, const char *function, twr_push
 
 static twr_options with_defaults(const twr_options *given) {
     twr_options options = given ? *given : (twr_options){.order = TWR_ORDER_DEFAULT};
-    options.allocator.resize = options.allocator.resize ? options.allocator.resize : system_resize;
+    options.allocator.resize = options.allocator.resize ? options.allocator.resize : twr_system_resize;
     options.memory_limit = options.memory_limit ? options.memory_limit : DEFAULT_MEMORY_LIMIT;
     options.time_limit_ms = options.time_limit_ms ? options.time_limit_ms : DEFAULT_TIME_LIMIT_MS;
     options.depth_limit = options.depth_limit ? options.depth_limit : DEFAULT_DEPTH_LIMIT;
@@ -226,6 +222,11 @@ twr_allocator twr_sandbox_allocator(const twr_options *options) {
 twr_status twr_sandbox_open(twr_sandbox *sandbox, const twr_options *options) {
     *sandbox = (twr_sandbox){.options = with_defaults(options), .wake_at = TWR_NEVER, .emit = emit_to_host};
     sandbox->byte_limit = sandbox->options.memory_limit;
+    sandbox->allocator = sandbox->options.allocator;
+    if (!options || !options->allocator.resize) {
+        twr_pool_open(&sandbox->pool, sandbox->byte_limit / POOL_SHARE);
+        sandbox->allocator = (twr_allocator){twr_pool_resize, &sandbox->pool};
+    }
     sandbox->kernel = twr_kernel_new(&(twr_allocator){twr_budget_resize, sandbox});
     sandbox->L = sandbox->kernel ? lua_newstate(twr_budget_lua_alloc, sandbox) : NULL;
     if (!sandbox->L) {
@@ -247,6 +248,7 @@ void twr_sandbox_close(twr_sandbox *sandbox) {
     if (sandbox->terms) {
         twr_budget_resize(sandbox, sandbox->terms, sandbox->term_room * sizeof *sandbox->terms, 0);
     }
+    twr_pool_close(&sandbox->pool);
     sandbox->L = NULL;
     sandbox->kernel = NULL;
     sandbox->terms = NULL;

@@ -3,6 +3,7 @@
 #define TOWERMAN_SANDBOX_H
 
 #include "kernel.h"
+#include "pool.h"
 
 #include <lua.h>
 #include <pthread.h>
@@ -26,13 +27,16 @@ typedef struct twr_sandbox {
     twr_options options;
     lua_State *L;
     twr_kernel *kernel;
-    twr_time wake_at; /* when the scripts next have something to do */
+    twr_time wake_at;        /* when the scripts next have something to do */
+    twr_allocator allocator; /* the host's, or else the pool */
+    twr_pool pool;
     size_t bytes, byte_limit;
     twr_watchdog watchdog;
     bool busy;
     bool place_is_final; /* the call has failed, or run out of time, at the place in `error` */
     twr_term *terms;     /* scratch for wiring a circuit */
     size_t term_room;
+    const void *circuit_classes[4]; /* the metatables of circuit nodes, by twr_term_op */
     /* Receives text for a named channel: "print", or one that the program's tools listen to. */
     void (*emit)(struct twr_sandbox *sandbox, const char *channel, const char *text, size_t length);
     void *emit_context;
@@ -68,6 +72,8 @@ void twr_budget_enter(twr_sandbox *sandbox);
 bool twr_budget_leave(twr_sandbox *sandbox);
 /* Starts the time afresh, unless it has run out already. */
 void twr_budget_renew(twr_sandbox *sandbox);
+/* For a long loop in C, where no hook runs: raises the error if the time has run out. */
+void twr_budget_check(lua_State *L);
 /* Records in sandbox->error the innermost line of the user's own Lua, if any. It allocates nothing. */
 void twr_budget_note_place(twr_sandbox *sandbox);
 
@@ -82,6 +88,18 @@ typedef struct twr_search {
 } twr_search;
 bool twr_search_is_affordable(const twr_search *search);
 
+/* circuit_lua.c */
+enum {
+    TWR_OTHER_CLASS = TWR_PARALLEL + 1,
+    TWR_NO_CLASS
+};
+/* The twr_term_op of a table that is a circuit node. Otherwise, whether it has some other metatable or none.
+ */
+int twr_class_of(lua_State *L, int index);
+/* Whether the circuit language would read a value as one name. */
+bool twr_is_name(lua_State *L, int index);
+int twr_circuit_makers(lua_State *L);
+
 /* The library's private modules towerman.kernel and towerman.native, and LPeg. */
 int twr_open_kernel_module(lua_State *L);
 int twr_open_native_module(lua_State *L);
@@ -94,5 +112,7 @@ int twr_replace_file(const char *path, const char *bytes, size_t size);
 
 /* Raises the Lua error that a refused allocation raises. */
 int twr_raise_no_memory(lua_State *L);
+/* Unlike luaL_error, this names no line of the library: the fault is in the user's circuit. */
+int twr_refuse(lua_State *L, const char *message);
 
 #endif

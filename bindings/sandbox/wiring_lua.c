@@ -1,13 +1,10 @@
 /* The wiring half of the module towerman.kernel. Circuits cross as the trees of towerman.circuit: a boolean,
- * a name (a front contact), or a table whose `op` is "front", "back", "series" or "parallel". */
+ * a name (a front contact), or a node from circuit_lua.c. */
 #include "sandbox.h"
 
 #include <lauxlib.h>
-#include <string.h>
-#include <strings.h>
 
 static const char *const KINDS[] = {"undefined", "input", "track", "relay", NULL};
-static const char *const OPS[] = {"front", "back", "series", "parallel", NULL};
 
 enum {
     MOST_TERMS = 1 << 24 /* a few shared tables can stand for a tree of any size */
@@ -32,18 +29,20 @@ static int push_id(lua_State *L, twr_id id) {
     return 1;
 }
 
-/* Unlike luaL_error, this names no line of the library: the fault is in the user's circuit. */
-static int refuse(lua_State *L, const char *message) {
-    lua_pushstring(L, message);
-    return lua_error(L);
-}
-
 static void check_wiring(lua_State *L, twr_status status) {
     if (status == TWR_MEMORY) {
         twr_raise_no_memory(L);
     } else if (status != TWR_OK) {
-        refuse(L, "the kernel refused this wiring");
+        twr_refuse(L, "the kernel refused this wiring");
     }
+}
+
+/* Lua collects its garbage before it gives up on memory. The kernel cannot, so its calls are tried again. */
+static bool is_worth_retrying(lua_State *L, twr_status status) {
+    if (status == TWR_MEMORY) {
+        lua_gc(L, LUA_GCCOLLECT);
+    }
+    return status == TWR_MEMORY;
 }
 
 /* define(name, kind, pick, drop, initially_up, late) -> id | nil, id of the earlier definition */
@@ -57,6 +56,9 @@ static int define(lua_State *L) {
                                  .late = lua_toboolean(L, 6)};
     twr_id id = 0;
     twr_status status = twr_kernel_define(kernel_of(L), name, length, &definition, &id);
+    if (is_worth_retrying(L, status)) {
+        status = twr_kernel_define(kernel_of(L), name, length, &definition, &id);
+    }
     if (status == TWR_INVALID && id) {
         lua_pushnil(L);
         return 1 + push_id(L, id);
@@ -66,21 +68,25 @@ static int define(lua_State *L) {
     return push_id(L, id);
 }
 
+static twr_status grow_terms(twr_sandbox *sandbox) {
+    size_t room = sandbox->term_room * 2 + 256;
+    twr_term *terms =
+        twr_budget_resize(sandbox, sandbox->terms, sandbox->term_room * sizeof *terms, room * sizeof *terms);
+    if (!terms) {
+        return TWR_MEMORY;
+    }
+    sandbox->terms = terms;
+    sandbox->term_room = room;
+    return TWR_OK;
+}
+
 static void add_term(lua_State *L, size_t *count, twr_term_op op, size_t operand) {
     twr_sandbox *sandbox = twr_sandbox_of(L);
     if (*count == MOST_TERMS || operand > MOST_TERMS * (size_t)32) {
-        refuse(L, lua_pushfstring(L, "this circuit has more than %d contacts", MOST_TERMS));
+        twr_refuse(L, lua_pushfstring(L, "this circuit has more than %d contacts", MOST_TERMS));
     }
-    if (*count == sandbox->term_room) {
-        size_t room = *count * 2 + 256;
-        twr_term *terms =
-            twr_budget_resize(sandbox, sandbox->terms, *count * sizeof *terms, room * sizeof *terms);
-        if (!terms) {
-            twr_raise_no_memory(L);
-            return;
-        }
-        sandbox->terms = terms;
-        sandbox->term_room = room;
+    if (*count == sandbox->term_room && is_worth_retrying(L, grow_terms(sandbox))) {
+        check_wiring(L, grow_terms(sandbox));
     }
     sandbox->terms[(*count)++] = twr_term_of(op, (uint32_t)operand);
 }
@@ -89,24 +95,27 @@ static void add_contact(lua_State *L, size_t *count, twr_term_op op) {
     size_t length = 0;
     const char *name = luaL_checklstring(L, -1, &length);
     twr_id id = 0;
-    check_wiring(L, twr_kernel_intern(kernel_of(L), name, length, &id));
+    twr_budget_check(L);
+    twr_status status = twr_kernel_intern(kernel_of(L), name, length, &id);
+    check_wiring(L,
+                 is_worth_retrying(L, status) ? twr_kernel_intern(kernel_of(L), name, length, &id) : status);
     add_term(L, count, op, id);
 }
 
 /* Adds the circuit on top of the stack, and pops it. */
 static void add_circuit(lua_State *L, size_t *count, int depth) {
     int type = lua_type(L, -1);
+    int class = type == LUA_TTABLE ? twr_class_of(L, -1) : TWR_OTHER_CLASS;
     if (type == LUA_TSTRING) {
         add_contact(L, count, TWR_FRONT);
     } else if (type == LUA_TBOOLEAN) {
         add_term(L, count, lua_toboolean(L, -1) ? TWR_SERIES : TWR_PARALLEL, 0);
-    } else if (type != LUA_TTABLE || depth > TWR_MAX_NESTING) {
-        refuse(L, type == LUA_TTABLE ? "this circuit is nested too deeply" : "this is not a circuit");
+    } else if (class >= TWR_OTHER_CLASS || depth > TWR_MAX_NESTING) {
+        twr_refuse(L,
+                   class < TWR_OTHER_CLASS ? "this circuit is nested too deeply" : "this is not a circuit");
     } else {
         luaL_checkstack(L, 2, NULL);
-        lua_getfield(L, -1, "op");
-        twr_term_op op = (twr_term_op)luaL_checkoption(L, -1, NULL, OPS);
-        lua_pop(L, 1);
+        twr_term_op op = (twr_term_op) class;
         if (op <= TWR_BACK) {
             lua_rawgeti(L, -1, 1);
             add_contact(L, count, op);
@@ -129,7 +138,9 @@ static int wire(lua_State *L) {
     size_t count = 0;
     lua_settop(L, 2);
     add_circuit(L, &count, 0);
-    check_wiring(L, twr_kernel_wire(kernel_of(L), id, twr_sandbox_of(L)->terms, count));
+    const twr_term *terms = twr_sandbox_of(L)->terms;
+    twr_status status = twr_kernel_wire(kernel_of(L), id, terms, count);
+    check_wiring(L, is_worth_retrying(L, status) ? twr_kernel_wire(kernel_of(L), id, terms, count) : status);
     return 0;
 }
 
@@ -176,36 +187,6 @@ static int circuit(lua_State *L) {
     return 1;
 }
 
-/* Upvalues: the class, whether a lone member stands for itself, and "__gc". */
-static int make_node(lua_State *L) {
-    int members = lua_gettop(L);
-    if (members == 1 && lua_toboolean(L, lua_upvalueindex(2))) {
-        return 1;
-    }
-    lua_pushvalue(L, lua_upvalueindex(3));
-    if (lua_rawget(L, lua_upvalueindex(1)) != LUA_TNIL) {
-        return refuse(L, "__gc is not available in the sandbox");
-    }
-    lua_createtable(L, members, 0);
-    for (int i = 1; i <= members; i++) {
-        lua_pushvalue(L, i);
-        lua_rawseti(L, -2, i);
-    }
-    lua_pushvalue(L, lua_upvalueindex(1));
-    lua_setmetatable(L, -2);
-    return 1;
-}
-
-/* maker(class, is_group) -> function(members...) -> node. In C because a large plant has millions of nodes.
- */
-static int maker(lua_State *L) {
-    luaL_checktype(L, 1, LUA_TTABLE);
-    lua_settop(L, 2);
-    lua_pushliteral(L, "__gc");
-    lua_pushcclosure(L, make_node, 3);
-    return 1;
-}
-
 /* contacts(id) -> the ids in its circuit, in order, negated for back contacts */
 static int contacts(lua_State *L) {
     size_t count = 0;
@@ -239,17 +220,8 @@ static int find(lua_State *L) {
     return push_id(L, twr_kernel_find(kernel_of(L), name, length));
 }
 
-/* is_name(value) -> whether the circuit language would read it as one name */
 static int is_name(lua_State *L) {
-    size_t length = 0;
-    const char *text = lua_type(L, 1) == LUA_TSTRING ? lua_tolstring(L, 1, &length) : "";
-    bool good = length > 0;
-    for (size_t i = 0; good && i < length; i++) {
-        char folded = (char)(text[i] | ('a' - 'A'));
-        good = (folded >= 'a' && folded <= 'z') || (text[i] >= '0' && text[i] <= '9') || text[i] == '_' ||
-               text[i] == '.';
-    }
-    lua_pushboolean(L, good && strcasecmp(text, "true") != 0 && strcasecmp(text, "false") != 0);
+    lua_pushboolean(L, twr_is_name(L, 1));
     return 1;
 }
 
@@ -280,16 +252,26 @@ static int start(lua_State *L) {
     twr_order own = (twr_order)luaL_checkoption(L, 1, NULL, orders);
     twr_start_options options = {host->order ? host->order : own, host->seed, host->move_limit,
                                  lua_toboolean(L, 2)};
-    check_wiring(L, twr_kernel_start(kernel_of(L), &options));
+    twr_status status = twr_kernel_start(kernel_of(L), &options);
+    check_wiring(L, is_worth_retrying(L, status) ? twr_kernel_start(kernel_of(L), &options) : status);
     lua_pushstring(L, orders[options.order]);
     return 1;
 }
 
 void twr_add_wiring_functions(lua_State *L) {
-    static const luaL_Reg functions[] = {
-        {"define", define},         {"wire", wire},   {"circuit", circuit}, {"contacts", contacts},
-        {"definition", definition}, {"find", find},   {"name", name},       {"count", count},
-        {"defined", defined},       {"bytes", bytes}, {"start", start},     {"is_name", is_name},
-        {"maker", maker},           {NULL, NULL}};
+    static const luaL_Reg functions[] = {{"define", define},
+                                         {"wire", wire},
+                                         {"circuit", circuit},
+                                         {"contacts", contacts},
+                                         {"definition", definition},
+                                         {"find", find},
+                                         {"name", name},
+                                         {"count", count},
+                                         {"defined", defined},
+                                         {"bytes", bytes},
+                                         {"start", start},
+                                         {"is_name", is_name},
+                                         {"circuit_makers", twr_circuit_makers},
+                                         {NULL, NULL}};
     luaL_setfuncs(L, functions, 0);
 }

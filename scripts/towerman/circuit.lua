@@ -16,10 +16,6 @@ local circuit = {}
 local Front, Back, Series, Parallel = { op = "front" }, { op = "back" }, { op = "series" }, { op = "parallel" }
 circuit.Back, circuit.Series, circuit.Parallel = Back, Series, Parallel
 
--- These take checked names and finished members. A group of one is that one.
-circuit.front, circuit.back = kernel.maker(Front), kernel.maker(Back)
-circuit.series, circuit.parallel = kernel.maker(Series, true), kernel.maker(Parallel, true)
-
 local is_name = kernel.is_name
 local CLOSED, OPEN = setmetatable({}, Series), setmetatable({}, Parallel)
 local IS_NODE = { [Front] = true, [Back] = true, [Series] = true, [Parallel] = true }
@@ -37,68 +33,25 @@ function circuit.of(value)
   return problem.raise(nil, "expected a circuit or a relay's name, found %s", kind == "nil" and kind or "a " .. kind)
 end
 
---- Gives a tree the operators.
+local makers = kernel.circuit_makers(Front, Back, Series, Parallel, CLOSED, OPEN, circuit.of)
+
+-- These take checked names and finished members. A group of one is that one.
+circuit.front, circuit.back, circuit.series, circuit.parallel = makers.front, makers.back, makers.series, makers.parallel
+
+--- Gives a circuit the operators.
+---@type fun(value: Circuit): CircuitNode
+circuit.contact = makers.contact
+
+--- Series and parallel of any number of circuits, or lists of them.
+---@type fun(...: Circuit|Circuit[]): CircuitNode, fun(...: Circuit|Circuit[]): CircuitNode
+circuit.all, circuit.any = makers.all, makers.any
+
+--- Like `contact`, for a tree whose names have been checked.
 ---@param tree Circuit
 ---@return CircuitNode
 local function node(tree)
-  if type(tree) == "table" then
-    return tree
-  end
-  return tree == true and CLOSED or tree == false and OPEN or circuit.front(tree)
+  return type(tree) == "string" and circuit.front(tree) or circuit.contact(tree)
 end
-
----@param value Circuit
----@return CircuitNode
-function circuit.contact(value)
-  return node(circuit.of(value))
-end
-
---- Adds a circuit, or a plain list of them, to a group.
----@param group CircuitNode
----@param class table
----@param value any
----@return boolean decided whether a constant has settled the whole group
-local function gather(group, class, value)
-  local own = getmetatable(value)
-  if own == nil and type(value) == "table" or own == class then
-    for index = 1, #value do
-      local member = value[index]
-      if own and type(member) == "string" then
-        group[#group + 1] = member
-      elseif gather(group, class, member) then
-        return true
-      end
-    end
-  elseif own == Front then
-    group[#group + 1] = value[1]
-  elseif IS_NODE[own] then
-    group[#group + 1] = value
-    return value[1] == nil
-  elseif type(value) == "boolean" then
-    return value == (class == Parallel)
-  else
-    return gather(group, class, circuit.contact(value))
-  end
-  return false
-end
-
----@param class table
----@param decided CircuitNode what the group is once a constant settles it
----@return fun(...: Circuit|Circuit[]): CircuitNode
-local function joiner(class, decided)
-  return function(...)
-    local group, values = setmetatable({}, class), { ... }
-    for index = 1, select("#", ...) do
-      if gather(group, class, values[index]) then
-        return decided
-      end
-    end
-    return #group == 1 and node(group[1]) or group
-  end
-end
-
---- Series and parallel of any number of circuits, or lists of them.
-circuit.all, circuit.any = joiner(Series, OPEN), joiner(Parallel, CLOSED)
 
 --- The circuit that is closed when this one is open, by De Morgan's laws.
 ---@param tree Circuit
@@ -201,33 +154,8 @@ function circuit.text(tree, in_series)
   return in_series and op == "parallel" and "(" .. text .. ")" or text
 end
 
---- What `value` is as one member of a group, if it needs no more thought than that.
----@param value any
----@param other table the class that the group is not
----@return Circuit|false
-local function one_member(value, other)
-  local class = getmetatable(value)
-  if class == Front then
-    return value[1]
-  end
-  return (class == Back or class == other and value[1] or is_name(value)) and value
-end
-
---- An operator: a joiner, with a short way for the common case, since a large plant has millions of them.
----@param make fun(...: Circuit): CircuitNode
----@param other table
----@param join fun(...: Circuit): CircuitNode
----@return fun(a: Circuit, b: Circuit): CircuitNode
-local function operator(make, other, join)
-  return function(a, b)
-    local first, second = one_member(a, other), one_member(b, other)
-    return first and second and make(first, second) or join(a, b)
-  end
-end
-
-local times, plus = operator(circuit.series, Parallel, circuit.all), operator(circuit.parallel, Series, circuit.any)
 for _, class in ipairs { Front, Back, Series, Parallel } do
-  class.__index, class.__mul, class.__add, class.__tostring = class, times, plus, circuit.text
+  class.__index, class.__mul, class.__add, class.__tostring = class, circuit.all, circuit.any, circuit.text
   class.__bnot = function(tree)
     return class == Front and circuit.back(tree[1]) or node(circuit.negate(tree))
   end

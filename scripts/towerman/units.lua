@@ -10,6 +10,7 @@ local units = { MPH = 5280 / 3600 }
 
 local METRE = 1 / 0.3048
 local LONGEST_MS = 1e15
+local MOST_REMEMBERED = 64
 
 local digits = R "09" ^ 1
 local number = C(digits * ("." * digits) ^ -1 + "." * digits) / tonumber
@@ -55,13 +56,18 @@ units.descriptions = {
 ---@return fun(value: string|number, place: Place?): number
 local function reader(kind)
   local whole = lexical.space * units.patterns[kind] * lexical.space * -1
-  local last_value, last_amount -- a generated plant gives the same text again and again
+  local known, count = {}, 0 -- a plant gives the same few texts again and again
   return function(value, place)
-    local amount = type(value) == "string" and (value == last_value and last_amount or whole:match(lexical.plain_spaces(value)))
-    if type(value) == "number" and value >= 0 and value < LONGEST_MS then
+    local amount = known[value]
+    if type(value) == "string" and not amount then
+      amount = whole:match(lexical.plain_spaces(value))
+      if count == MOST_REMEMBERED then
+        known, count = {}, 0
+      end
+      known[value], count = amount, count + 1
+    elseif type(value) == "number" and value >= 0 and value < LONGEST_MS then
       amount = kind == "duration" and math.tointeger(value) or kind ~= "duration" and value
     end
-    last_value, last_amount = value, amount
     return amount or problem.raise(place, "expected %s, found '%s'", units.descriptions[kind], tostring(value))
   end
 end

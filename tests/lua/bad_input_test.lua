@@ -111,6 +111,7 @@ function tests.test_deep_nesting()
     { circuits("A = " .. ("("):rep(MANY)), "3:205: " .. too_deep },
     { layout("track " .. ("("):rep(MANY)), "3:7: expected the track's name, found '('" },
     { grown .. 'plant:relay("B", x)', "3:1: this circuit is nested too deeply" },
+    { "local t = {} t[1] = t towerman.any(t)", "2:1: this circuit is nested too deeply" },
     { grown .. 'plant:relay("B", ~x)', "3:1: stack overflow: an endless recursion, or something nested too deeply?" },
   }
   exactly.error(support.scenario("", "expect " .. ("("):rep(MANY)), "test.scn:3:208: " .. too_deep)

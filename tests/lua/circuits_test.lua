@@ -80,6 +80,25 @@ never "both": A * S
 ]])
 end
 
+function tests.test_long_and_nested_lists_keep_their_order()
+  local names = {}
+  for index = 1, 1300 do
+    names[index] = "I" .. index
+  end
+  lu.assertStrContains(exported [[
+    local count = 0
+    local function inputs(many)
+      local made = {}
+      for index = 1, many do
+        count = count + 1
+        made[index] = plant:input("I" .. count)
+      end
+      return made
+    end
+    plant:relay("R", towerman.any(inputs(255), { inputs(1), false, { inputs(600) }, towerman.any(inputs(300)) }, inputs(144)))
+  ]], ("\nR = %s\n"):format(table.concat(names, " + ")))
+end
+
 function tests.test_amendments_apply_last_and_in_order()
   lu.assertEquals(exported [[
     plant:restrict("x", "~B")

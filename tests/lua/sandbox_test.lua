@@ -23,6 +23,8 @@ function tests.test_endless_loops_are_stopped()
     "load(" .. LOOP .. ")",
     'plant:handler("h", ' .. LOOP .. ') plant:after(0, "h")',
     'while true do pcall(plant.circuits, plant, "input A") end',
+    "local t = { true } for _ = 1, 60 do t = { t, t } end towerman.all(t)",
+    'local t = { ("A"):rep(1 << 22) } for _ = 1, 20 do t = { t, t } end towerman.all(t)',
   } do
     cases[index] = { body, "2:1: stopped after 300ms: an endless loop? (see --time-limit)" }
   end
@@ -54,6 +56,18 @@ function tests.test_runaway_memory()
     { 'local s = "x" while true do s = s .. s end', message },
     { 'for i = 1, math.huge do plant:relay("R" .. i, true) end', message },
   }, "--memory-limit 8 --time-limit 300")
+end
+
+-- The script keeps so much that its garbage reaches the limit before Lua's collector would begin.
+function tests.test_garbage_is_collected_for_the_kernel()
+  for megabytes = 26, 32 do
+    exactly.output(exactly.on_plant([[
+      local kept, name = ("k"):rep(12 << 20), ("x"):rep(1 << 20)
+      for i = 1, 8 do
+        for _ = 1, 5 do local _ = name .. "garbage" end
+        plant:input(name .. i)
+      end]], "run --memory-limit " .. megabytes), 0, "")
+  end
 end
 
 function tests.test_the_outside_needs_trust()

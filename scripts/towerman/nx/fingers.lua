@@ -134,6 +134,18 @@ local function open(gates)
   end))
 end
 
+--- Both sets of fingers pass the same gates, so each place's are worked out once.
+---@param nx NX
+---@param gates_at fun(nx: NX, place: table): Gate[]
+---@return fun(place: table): CircuitNode
+local function open_at(nx, gates_at)
+  local known = {}
+  return function(place)
+    known[place] = known[place] or open(gates_at(nx, place))
+    return known[place]
+  end
+end
+
 --- The ways out through a port, the preferred one first.
 ---@param nx NX
 ---@param port Port
@@ -182,7 +194,7 @@ local function wire_set(nx, state, mark, over_trains)
     return R(signal.name .. "NC" .. mark)
   end
   local function along(way, at)
-    return at(way.from) * open(fingers.way_gates(nx, way))
+    return at(way.from) * state.way_is_open(way)
   end
   local function leaving(port, at)
     local ways = routing:ways_out(port)
@@ -192,7 +204,7 @@ local function wire_set(nx, state, mark, over_trains)
     local exit = signal.port.facing and routing.exit_at[signal.port.facing]
     local own = nx.has_knob[signal] and R(signal.name .. "PBS") * open(fingers.signal_gates(nx, signal, true)) or R(false)
     local passing = exit and nx.has_knob[signal] and open(fingers.signal_gates(nx, signal, false)) * ~R(signal.name .. "PBS")
-    return own, passing and leaving(exit.port, at) * open(fingers.exit_gates(nx, exit)) * passing or R(false)
+    return own, passing and leaving(exit.port, at) * state.exit_is_open(exit) * passing or R(false)
   end
 
   local entering = network.new {
@@ -214,7 +226,7 @@ local function wire_set(nx, state, mark, over_trains)
         feed = signal and any(feeds_at(signal, at)) or leaving(port.facing, at)
       end
       local vacant = over_trains or not routing.is_entry[port] or nx.vital:vacant(port.piece.circuit)
-      return all(feed, open(fingers.entry_gates(nx, port)), vacant)
+      return all(feed, state.entry_is_open(port), vacant)
     end,
   }
 
@@ -243,6 +255,8 @@ end
 function fingers.wire(nx)
   local routing = nx.routing
   local state = { plant = nx.plant, lost = {} }
+  state.way_is_open, state.entry_is_open = open_at(nx, fingers.way_gates), open_at(nx, fingers.entry_gates)
+  state.exit_is_open = open_at(nx, fingers.exit_gates)
   state.loops = routing:loops(function(way)
     local port = Routing.beyond(way)
     return port and (not port.signal or nx.has_knob[port.signal]) and port or nil
@@ -254,7 +268,7 @@ function fingers.wire(nx)
 
   local offered = {}
   for _, exit in ipairs(routing.exits) do
-    local reached = anyhow.leaving(exit.port) * open(fingers.exit_gates(nx, exit))
+    local reached = anyhow.leaving(exit.port) * state.exit_is_open(exit)
     offered[exit] = nx.plant:relay(exit.name .. "XK", reached)
   end
   function nx.offered(exit)

@@ -319,14 +319,14 @@ function Plant:gloss(name, given)
   if type(name) ~= "string" or type(given) ~= "table" then
     problem.raise(nil, 'write plant:gloss("2AS", { up = "words", down = "words" })')
   end
-  local gloss = options.merge(given, self.glosses[name:lower()] or GLOSS, "the gloss on " .. name)
-  for _, key in ipairs { "up", "down" } do
-    if gloss[key] and type(gloss[key]) ~= "string" then
-      problem.raise(nil, "the gloss on %s: %s takes words, in a string", name, key)
-    end
+  local key, owner = name:lower(), "the gloss on " .. name
+  local gloss = options.merge(given, self.glosses[key] or GLOSS, owner)
+  local bad_words = gloss.up and type(gloss.up) ~= "string" and "up" or gloss.down and type(gloss.down) ~= "string" and "down"
+  if bad_words then
+    problem.raise(nil, "%s: %s takes words, in a string", owner, bad_words)
   end
   gloss.unless, gloss.needs = gloss.unless and circuit.of(gloss.unless), gloss.needs and circuit.of(gloss.needs)
-  self.glosses[name:lower()] = gloss
+  self.glosses[key] = gloss
   local mentions = circuit.all(name, gloss.unless or true, gloss.needs or true)
   list.add(self, "used_names", { tree = mentions, place = source.user_place() or self.place, only_named = true })
 end
@@ -404,10 +404,12 @@ end
 local function check_names(plant)
   for _, use in ipairs(plant.used_names) do
     circuit.each_contact(use.tree, function(name)
-      if not plant:has(name) then
+      local id = kernel.find(name)
+      if not plant.places[id] then
         raise_unknown(plant, name, use.place)
+      elseif not use.only_named then
+        plant.outputs[id] = true
       end
-      plant.outputs[kernel.find(name)] = plant.outputs[kernel.find(name)] or not use.only_named or nil
     end)
   end
   if kernel.count() == 0 or kernel.defined(kernel.count()) then
