@@ -1,6 +1,12 @@
 # Benchmarks; see docs/performance.md. The tests only check that each does the work that it is measured on.
 add_executable(bench_replay replay.c steps.c)
 target_link_libraries(bench_replay PRIVATE towerman)
+add_executable(bench_events events.c)
+target_link_libraries(bench_events PRIVATE towerman)
+add_executable(bench_load load.c)
+target_include_directories(bench_load PRIVATE $<TARGET_PROPERTY:towerman_objects,INTERFACE_INCLUDE_DIRECTORIES>)
+target_compile_definitions(bench_load PRIVATE _XOPEN_SOURCE=700)
+target_link_libraries(bench_load PRIVATE towerman)
 
 set(speed_scenario ../shared/cases/nxsys/irt240/speed.scn)
 towerman_test(bench/replay $<TARGET_FILE:bench_replay> tests/bench/siding.scn)
