@@ -98,6 +98,23 @@ function Routing.springs(way)
   return way.from.piece.attributes.spring ~= nil and #way.from.ways == 1
 end
 
+--- A diamond, a slip or a spring switch can be passed twice with no lever wanted both ways. If track loops back
+--- to it without leaving its section, these are the ports that lead to it.
+---@param piece Piece
+---@return table<Port, true>?
+function Routing:loop_over(piece)
+  local ports, leads, looped = list.extend({}, (piece.ports[4] or piece.attributes.spring) and piece.ports or {}), {}, false
+  for _, port in ipairs(ports) do
+    if self.routed[port] and not self.is_entry[port] and not leads[port] then
+      leads[port], looped = true, looped or port.facing.piece == piece
+      for _, way in ipairs(port.facing.piece ~= piece and self:ways_out(port.facing) or {}) do
+        ports[#ports + 1] = way.from
+      end
+    end
+  end
+  return looped and leads or nil
+end
+
 ---@param circuit PlanCircuit
 ---@return Piece[][]
 local function divide(circuit)

@@ -280,6 +280,13 @@ local function self_conflict(nx, traced_leaving)
       return any(nx.routing:label(port) .. ".X", claims[port] or {})
     end))
   end
+  for _, piece in ipairs(nx.vital.plan.pieces) do
+    conflicts[#conflicts + 1] = nx.routing:loop_over(piece) and two_of(list.map(piece.ports, function(port)
+      return any(list.map(nx.routing.routed[port] and port.ways or {}, function(way)
+        return has_relays(nx, way) and nx.routing:label(way) .. ".X" or traced_leaving(way.to)
+      end))
+    end))
+  end
   return any(conflicts, list.map(nx.vital.plan.circuits, function(track)
     return entered_twice(nx, track)
   end))

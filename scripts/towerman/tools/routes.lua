@@ -80,11 +80,11 @@ local function search_from(search, signal)
   end
   function search.enter(port)
     local track, last = port.piece.circuit, ways[#ways]
-    -- A route may enter each port, each section and each circuit once.
-    local claims = { port, routing.is_entry[port] and routing.section_of[port.piece] or nil }
+    -- A route may enter each piece, each section and each circuit once.
+    local claims = { port.piece, routing.is_entry[port] and routing.section_of[port.piece] or nil }
     claims[#claims + 1] = (not last or last.from.piece.circuit ~= track) and track or nil
     search.steps = search.steps - 1
-    if search.steps < 0 or search.useful and not search.useful[port] or used[port] or used[claims[2]] or used[claims[3]] then
+    if search.steps < 0 or search.useful and not search.useful[port] or used[claims[1]] or used[claims[2]] or used[claims[3]] then
       return
     end
     for _, claim in ipairs(claims) do

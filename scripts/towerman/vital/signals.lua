@@ -30,6 +30,27 @@ local function switches_right(vital, demands, proof)
   end))
 end
 
+--- Closed unless the switches lead from a way back over its own piece, where a long train would meet itself.
+---@param vital Vital
+---@param way Way
+---@return CircuitNode
+local function no_return(vital, way)
+  local piece, seen = way.from.piece, {}
+  local leads = vital.routing:loop_over(piece) or {}
+  local function escapes(port)
+    if not leads[port] or seen[port] or port.piece == piece then
+      return R(not leads[port])
+    end
+    seen[port] = true
+    local ways = list.map(port.ways, function(onward)
+      return vital:lined(onward) * escapes(onward.to.facing)
+    end)
+    seen[port] = nil
+    return circuit.any(ways)
+  end
+  return escapes(way.to.facing)
+end
+
 --- The route check: every switch in correspondence and no conflicting route, and then what `proof` adds.
 ---@param vital Vital
 ---@param proof Proof
@@ -39,7 +60,7 @@ local function route_check(vital, proof)
     return all(vital.routing:label(port) .. ".CP", not proof.tracks or vital:vacant(port.piece.circuit))
   end
   return (vital:ahead(proof.suffix, function(way, rest)
-    return switches_right(vital, protection.demands(vital, way), proof) * rest()
+    return switches_right(vital, protection.demands(vital, way), proof) * no_return(vital, way) * rest()
   end, function(exit)
     local overlap = vital.overlaps[exit]
     return all(vital.unopposed(exit), not overlap or all(

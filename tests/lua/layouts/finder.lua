@@ -57,9 +57,9 @@ local function judge(signal, moves)
       walk.is_route = walk.is_route and not used[circuit]
       used[circuit], walk.circuits[#walk.circuits + 1] = true, circuit
     end
-    -- Coming back to a piece after a signal is a second use of its circuit, even without having left that.
-    walk.is_route = walk.is_route and (met[move.piece] or #walk.via) == #walk.via
-    met[move.piece] = #walk.via
+    -- Coming back to a piece is a second use of its circuit, even without having left that.
+    walk.is_route = walk.is_route and not met[move.piece]
+    met[move.piece] = true
     walk.via[#walk.via + 1] = move ~= last and move.signal or nil
     if lever and not walk.set[lever] then
       walk.set[lever], walk.switches[#walk.switches + 1] = move.position, lever .. (move.position == "normal" and ":N" or ":R")
