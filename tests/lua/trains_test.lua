@@ -29,8 +29,8 @@ end
 local TRACK = "track A west - a\ntrack B a - b\ntrack C b - east\n"
 local LINE = layout(TRACK)
 local function signalled(aspect, more)
-  return layout(TRACK .. "signal S at a into B", ('plant:signal("S", { { "green", plant:input "go", %s } })\n%s'):format(
-    aspect or "", more or ""))
+  return layout(TRACK .. "signal S at a into B", ('plant:signal("S", { { "green", plant:input "go", %s } })\n%s\n%s'):format(
+    aspect or "", 'plant:depart("track-clear", { reason = "the test alone works the signal" })', more or ""))
 end
 local function junction(words, spring)
   return layout("track A west - a\nswitch 1 a - b / c in 1T " .. (words or "") .. "\ntrack B b - east\ntrack C c - north",
