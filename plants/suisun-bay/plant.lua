@@ -41,6 +41,10 @@ plant:layout [[
   signal 7L  at w5 into 7BT magnet approach=8BT,8CT,8DT,7AT
   signal 7R  at w8 into 7CT dwarf
   signal 361 at w9 into 361T automatic
+
+  # The two tracks cross the span side by side.
+  joint w7 at 0, 0
+  joint e6 at 0, 64
 ]]
 
 local GREEN = { "green", next = "proceed", relay = "DR" }

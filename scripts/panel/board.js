@@ -2,7 +2,7 @@
 import { describe, set, svg } from "./dom.js";
 import { drawExit, drawKnob } from "./knobs.js";
 import { drawSignal } from "./signals.js";
-import { drawTrack, lampSpot } from "./track.js";
+import { drawTrack } from "./track.js";
 import { drawTrains } from "./trains.js";
 
 /** @typedef {import("./types.js").Board} Board */
@@ -31,38 +31,17 @@ function spotFor(diagram, control) {
 }
 
 /**
- * Just off the thing that a lamp belongs to. Lamps at one place stand in a row.
- * @param {Diagram} diagram
- * @param {import("./types.js").Thing} at
- * @param {number} earlier how many are there already
- */
-function lampPlace(diagram, at, earlier) {
-  const signal = at.kind === "signal" && named(diagram.signals, at.name);
-  if (signal) {
-    return { x: signal.head.x - signal.dx * (22 + 10 * earlier), y: signal.head.y - signal.dy * (22 + 10 * earlier) };
-  }
-  const field = at.kind === "track" ? "circuit" : "lever";
-  const pieces = diagram.pieces.filter((piece) => [piece[field], piece.name].some((name) => name?.toLowerCase() === at.name.toLowerCase()));
-  const spot = at.kind === "joint" ? named(diagram.joints, at.name) : pieces[0] && (at.kind === "track" ? lampSpot(pieces) : pieces[0].centre);
-  return spot && { x: spot.x + 10 * earlier, y: spot.y + 10 };
-}
-
-/**
  * @param {Board} board
  * @param {Element} parent
  * @param {Set<object>} drawn
  * @returns {Update[]}
  */
 function drawLamps(board, parent, drawn) {
-  /** @type {Map<string, number>} */
-  const crowds = new Map();
   return board.lamps.flatMap((lamp, index) => {
-    const key = JSON.stringify([lamp.at?.kind, lamp.at?.name]);
-    const spot = lamp.at && !lamp.control && lampPlace(board.diagram, lamp.at, crowds.get(key) ?? 0);
+    const spot = named(board.diagram.lamps, lamp.name);
     if (!spot) {
       return [];
     }
-    crowds.set(key, (crowds.get(key) ?? 0) + 1);
     drawn.add(lamp);
     const element = parent.appendChild(svg("circle", { "data-lamp": lamp.name, role: "img", cx: spot.x, cy: spot.y, r: 3.5 }));
     return (/** @type {import("./types.js").State} */ state) => {

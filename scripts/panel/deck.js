@@ -13,7 +13,8 @@ const HEADINGS = {
 };
 /** @type {Record<string, string>} */
 const SHORT = { normal: "N", reverse: "R", center: "\u2022", left: "L", right: "R" };
-const HANDLE_SWING = 70; // degrees from one end to the other
+/** @type {Record<string, number>} */
+const HANDLE_ANGLES = { normal: -35, left: -35, reverse: 35, right: 35 };
 const MOST_SHOWN = 40; // a longer group of plain buttons starts folded
 
 /**
@@ -59,7 +60,7 @@ function drawControl(board, index, tower, drawn, updates) {
   const { kind, name, actions } = control;
   const isLever = control.stays && actions.every((action) => SHORT[action.name]);
   const buttons = actions.map((action) =>
-    button(isLever ? SHORT[action.name] : action.name, () => tower.command(action.line), {
+    button(isLever ? SHORT[action.name] : (action.label ?? action.name), () => tower.command(action.line), {
       "aria-label": `${kind} ${name} ${action.name}`, title: action.line,
     }));
   const lamps = board.lamps.filter((one) => one.control?.toLowerCase() === name.toLowerCase() && !drawn.has(one));
@@ -74,13 +75,15 @@ function drawControl(board, index, tower, drawn, updates) {
   handle.hidden = !isLever;
   updates.push((state) => {
     const at = actions.findIndex((action) => action.name === state.controls[index].position);
-    handle.style.transform = `rotate(${at < 0 ? 0 : (at / Math.max(1, actions.length - 1) - 0.5) * HANDLE_SWING}deg)`;
+    handle.style.transform = `rotate(${HANDLE_ANGLES[actions[at]?.name] ?? 0}deg)`;
     if (control.stays) {
       buttons.forEach((one, i) => set(one, "aria-pressed", String(i === at)));
     }
   });
+  const label = control.label ?? name;
+  const plate = isLever && /^\d/.test(name) && !label.split(" ").includes(name) ? `${name} ${label}` : label;
   return html("div", { class: "control", role: "group", "aria-label": `${kind} ${name}` },
-    html("div", { class: "row" }, ...lights), html("div", { class: "name" }, control.label ?? name), handle, html("div", { class: "row" }, ...buttons));
+    html("div", { class: "row" }, ...lights), html("div", { class: "name" }, plate), handle, html("div", { class: "row" }, ...buttons));
 }
 
 /**
@@ -144,6 +147,6 @@ export function drawDeck(board, parent, tower, drawn) {
   groups.set("Lamps", board.lamps.filter((one) => !drawn.has(one)).map((one) => declaredLamp(board, one, one.label ?? one.name, updates)));
   const all = [...groups, ...offTheDiagram(board, tower, drawn, updates)].filter(([, members]) => members.length);
   parent.replaceChildren(...all.map(([kind, members]) =>
-    group(HEADINGS[kind] ?? kind[0].toUpperCase() + kind.slice(1), members, ["callon", "stop"].includes(kind) || (!["lever", "key"].includes(kind) && members.length > MOST_SHOWN))));
+    group(HEADINGS[kind] ?? kind[0].toUpperCase() + kind.slice(1).replaceAll("_", " "), members, ["callon", "stop"].includes(kind) || (!["lever", "key"].includes(kind) && members.length > MOST_SHOWN))));
   return updates;
 }

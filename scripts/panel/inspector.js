@@ -34,7 +34,12 @@ export function showInspection(board, inspection, tower) {
   const actions = actionsFor(board, inspection);
   const readers = inspection.readers ?? [];
   byId("heading").textContent = inspection.heading;
-  rebuild(byId("why"), why, () => [why]);
+  rebuild(byId("why"), why, () => inspection.why.map((line) => {
+    // A line that wraps stays under its own start.
+    const element = html("div", {}, line.trimStart());
+    element.style.marginLeft = `${line.length - line.trimStart().length}ch`;
+    return element;
+  }));
   rebuild(byId("actions"), actions, () => actions.map(([caption, line]) => button(caption, () => tower.command(line), { title: line })));
   rebuild(byId("readers"), readers, () => [readers.length ? "Has contacts in" : "", ...readers.map((name) => button(name, () => follow(name)))]);
   // A running timer's note changes all the time, and must not take a contact from under the pointer.

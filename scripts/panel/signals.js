@@ -33,7 +33,7 @@ function drawArm(arm, x, upright) {
 export function drawSignal(signal, index, spot, parent, tower) {
   const upright = -degrees(spot.dx, spot.dy);
   const armCount = Math.max(...signal.looks.map((look) => look.arms.length));
-  const top = Math.max(signal.dwarf ? -3 : 6, -15 + 3 + RADIUS * (2 * armCount - 1));
+  const { top } = signal;
   const arms = svg("g");
   const markers = [-1, 1].map((side) => svg("circle", { cx: top + RADIUS + 3, cy: 4 * side, r: 2.5, visibility: "hidden" }));
   const plate = svg("text", { class: "plate", y: 2.5, transform: `translate(${top + RADIUS + 7} 0) rotate(${upright})` }, signal.plate ?? "");

@@ -2,17 +2,28 @@
 
 /** @typedef {{x: number, y: number}} Point */
 /** @typedef {{kind: string, name: string}} Thing */
-/** @typedef {{from: string, to: string, position?: string, points: Point[]}} Path */
-/** @typedef {{name: string, kind: string, circuit?: string, lever?: string, ways: Path[], centre: Point}} Piece */
+/** @typedef {{position?: string, points: Point[]}} Path */
+/** @typedef {Thing & {circuit?: string, lever?: string, ways: Path[], centre: Point, normal?: number, reverse?: number, bridge?: boolean}} Piece */
 /** @typedef {Point & {name: string, dx: number, dy: number, insulated: boolean, is_end: boolean, buffer: boolean}} Joint */
 /** @typedef {Point & {name: string, dx: number, dy: number, head: Point, knob: Point, exit: Point}} SignalSpot */
-/** @typedef {Point & {text: string, anchor: string, kind: string}} Label */
-/** @typedef {{width: number, height: number, pieces: Piece[], joints: Joint[], signals: SignalSpot[], labels: Label[]}} Diagram */
+/** @typedef {Point & {text: string, kind: string}} Label */
 /** @typedef {{colour?: string, row?: string, flashing?: boolean}} Arm */
-/** @typedef {{name: string, looks: {aspect: string, arms: Arm[]}[], dwarf: boolean, plate?: string}} Signal */
-/** @typedef {{name: string, line: string}} Action */
+/** @typedef {{name: string, looks: {aspect: string, arms: Arm[]}[], top: number, plate?: string}} Signal */
+/** @typedef {{name: string, label?: string, line: string}} Action */
 /** @typedef {Thing & {label?: string, at?: Thing, actions: Action[], stays: boolean, has_light: boolean}} Control */
 /** @typedef {{name: string, label?: string, colour: string, flashing?: boolean, at?: Thing, control?: string}} Lamp */
+
+/**
+ * @typedef {object} Diagram
+ * @property {number} width
+ * @property {number} height
+ * @property {Piece[]} pieces
+ * @property {Joint[]} joints
+ * @property {SignalSpot[]} signals
+ * @property {(Point & {name: string})[]} circuits where their lamps are
+ * @property {(Point & {name: string})[]} lamps
+ * @property {Label[]} labels
+ */
 
 /**
  * @typedef {object} Board

@@ -89,6 +89,17 @@ end
 
 ---@generic T
 ---@param items T[]
+---@return T[] a new list
+function list.reversed(items)
+  local results = {}
+  for index = #items, 1, -1 do
+    results[#results + 1] = items[index]
+  end
+  return results
+end
+
+---@generic T
+---@param items T[]
 ---@return table<T, true>
 function list.set(items)
   local set = {}

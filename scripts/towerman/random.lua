@@ -1,5 +1,5 @@
 -- The math.random that scripts get. Its whole state is one integer, so that a snapshot can hold it.
-local Chance = require "towerman.soak.chance"
+local Chance = require "towerman.chance"
 
 local random = Chance.new(0)
 

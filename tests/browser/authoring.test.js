@@ -51,7 +51,7 @@ test("a recording passes, and fails on a plant that behaves otherwise", async (t
 test("a refutation from prove is stepped through to the broken rule", async (t) => {
   const miswired = siding.replace("return plant", 'plant:feed("2RHR", "2RRS")\nreturn plant');
   const home = folder(t, { "plant.lua": miswired });
-  const { text } = towerman(["prove", "plant.lua"], home);
+  const { text } = towerman(["prove", "plant.lua", "--timeout", "2"], home);
   const [, refutation] = text.match(/written to (\S*track-clear\.scn)/) ?? assert.fail(text);
   const page = await open(t, browser, (await serve(t, join(home, "plant.lua"))).url);
   await page.setInputFiles("#file", join(home, refutation));

@@ -21,9 +21,13 @@ end
 
 ---@param bridge Bridge
 local function add_lamps(bridge)
-  for _, lamp in ipairs { { "locked", bridge.locked, "green" }, { "unlocked", bridge.unlocked, "red" } } do
-    bridge.plant:register("lamp",
-      { name = bridge.name .. "." .. lamp[1], lit = lamp[2], colour = lamp[3], at = { track = bridge.tracks[1] } })
+  for _, lamp in ipairs {
+    { "locked", bridge.locked, "green" },
+    { "unlocked", bridge.unlocked, "red" },
+    { "seated", bridge:part "down", "white" },
+    { "raised", bridge:part "up", "yellow" },
+  } do
+    bridge.plant:register("lamp", { name = bridge.name .. "." .. lamp[1], lit = lamp[2], colour = lamp[3] })
   end
 end
 

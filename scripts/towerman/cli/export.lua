@@ -3,12 +3,12 @@ local session = require "towerman.cli.session"
 
 ---@type Command
 return {
-  summary = "Write out a plant's wiring.",
+  summary = "Write out a plant's wiring or its track plan.",
   declare = function(command)
-    command:description "Write out a plant's whole wiring, the generated circuits included."
+    command:description "Write out a plant's whole wiring, the generated circuits included, or draw its track plan."
     command:argument("plant", "A plant's file, folder or name."):argname "PLANT"
-    command:option("-f --format", "circuits: the circuit language. verilog: a module. aiger: the model that prove checks.")
-      :default "circuits":choices { "circuits", "verilog", "aiger" }
+    command:option("-f --format", "circuits: the circuit language. verilog: a module. aiger: the model that prove checks. "
+      .. "svg: the track plan."):default "circuits":choices { "circuits", "verilog", "aiger", "svg" }
     command:option("-o --output", "Write to this file, not to standard output."):argname "FILE"
   end,
   run = function(arguments)

@@ -1,4 +1,5 @@
 -- Test results for people, as TAP, and as JUnit XML. None has a duration, so that every run prints the same.
+local escaped = require("towerman.xml").escaped
 local list = require "towerman.list"
 local session = require "towerman.cli.session"
 
@@ -77,16 +78,6 @@ function reports.tap()
       print("# " .. summary)
     end,
   }
-end
-
-local ENTITIES = { ["&"] = "&amp;", ["<"] = "&lt;", [">"] = "&gt;", ['"'] = "&quot;" }
-
---- XML 1.0 cannot carry most control characters, even escaped.
----@param text string
----@return string
-local function escaped(text)
-  text = require("towerman.encoding").decode(" " .. text):sub(2)
-  return (text:gsub("[%z\1-\8\11-\31]", "?"):gsub("\xEF\xBF[\xBE\xBF]", "?"):gsub('[&<>"]', ENTITIES))
 end
 
 ---@param result Result

@@ -127,7 +127,7 @@ end
 ---@param wiring TrkWiring
 ---@param menu TrkMenu
 local function add_menu(wiring, menu)
-  local buttons = {}
+  local buttons, labels = {}, {}
   wiring:watch(menu.name)
   for index, choice in ipairs(menu.choices) do
     -- Real plants give a menu's button a circuit too, so that a train can cancel the choice.
@@ -135,7 +135,7 @@ local function add_menu(wiring, menu)
       wiring:button(choice.button, menu.place)
     end
     wiring:watch(choice.lamp)
-    buttons[index] = choice.button
+    buttons[index], labels[choice.button] = choice.button, choice.label
   end
   add_control(wiring, "menu", menu.name, buttons, function(button)
     if not wiring.plant:get(menu.name) then
@@ -143,7 +143,8 @@ local function add_menu(wiring, menu)
     end
     press(wiring, button)
   end)
-  wiring.plant:find("menu", menu.name).choices = menu.choices
+  local control = wiring.plant:find("menu", menu.name)
+  control.choices, control.labels = menu.choices, labels
 end
 
 --- A choice goes by its number, its button or its label.

@@ -9,6 +9,7 @@ local problem = require "towerman.problem"
 ---@field name string
 ---@field actions string[] what can be done to it, in order
 ---@field label? string
+---@field labels? table<string, string> of its actions
 ---@field at? table<string, string> its place on the diagram: a signal, switch, track or joint
 ---@field light? {steady: Circuit, flashing: Circuit?} a lamp in its face
 ---@field inputs? string[] those that it works

@@ -1,5 +1,5 @@
 -- The plant's side of `towerman soak`: random operation, made of scenario lines so that any failure can be replayed.
-local Chance = require "towerman.soak.chance"
+local Chance = require "towerman.chance"
 local actions = require "towerman.soak.actions"
 local circuit = require "towerman.circuit"
 local kernel = require "towerman.kernel"

@@ -1,4 +1,5 @@
 -- Draws a plant's train graphs as one SVG chart: time runs to the right, and each pen has a row.
+local escaped = require("towerman.xml").escaped
 local native = require "towerman.native"
 local problem = require "towerman.problem"
 
@@ -6,15 +7,6 @@ local train_graph = {}
 
 local LEFT, RIGHT, TOP, ROW = 240, 30, 50, 18
 local MINUTE, LEAST_WIDTH, MOST_WIDTH, PIXELS_A_MINUTE, PIXELS_A_RULING = 60000, 600, 18000, 12, 60
-local ENTITIES = { ["&"] = "&amp;", ["<"] = "&lt;", [">"] = "&gt;", ['"'] = "&quot;" }
-
---- XML has no way to write control characters, or bytes that are not UTF-8.
----@param text string
----@return string
-local function escape(text)
-  text = utf8.len(text) and text:gsub("\xEF\xBF[\xBE\xBF]", "?") or text:gsub("[\x80-\xFF]", "?")
-  return (text:gsub("%c", " "):gsub('[&<>"]', ENTITIES))
-end
 
 ---@param format string
 local function emit(format, ...)
@@ -38,7 +30,7 @@ end
 ---@param scale number pixels a millisecond
 ---@param now integer
 local function draw_pen(pen, marks, y, scale, now)
-  emit('<text x="%d" y="%d" text-anchor="end">%s</text>', LEFT - 8, y, escape(pen.label))
+  emit('<text x="%d" y="%d" text-anchor="end">%s</text>', LEFT - 8, y, escaped(pen.label))
   for index = 1, #marks, 2 do
     emit('<rect class="passage" x="%.1f" y="%d" width="%.1f" height="10" fill="#b22"/>',
       LEFT + marks[index] * scale, y - 9, math.max(1, ((marks[index + 1] or now) - marks[index]) * scale))
@@ -64,11 +56,11 @@ function train_graph.draw(plant)
   emit('<svg xmlns="http://www.w3.org/2000/svg" width="%d" height="%d" font-family="sans-serif" font-size="12">',
     LEFT + width + RIGHT, height)
   emit '<rect width="100%%" height="100%%" fill="#fff"/>'
-  emit('<text x="8" y="20" font-size="16">%s</text>', escape(plant.title))
+  emit('<text x="8" y="20" font-size="16">%s</text>', escaped(plant.title))
   draw_rulings(minutes, width, height)
   for _, graph in ipairs(plant:list "graph") do
     y = y + ROW
-    emit('<text x="8" y="%d" font-weight="bold">%s</text>', y, escape(graph.name))
+    emit('<text x="8" y="%d" font-weight="bold">%s</text>', y, escaped(graph.name))
     for _, pen in ipairs(graph.pens) do
       y = y + ROW
       draw_pen(pen, graph.marks(pen), y, width / (minutes * MINUTE), now)

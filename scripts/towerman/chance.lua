@@ -1,4 +1,4 @@
--- Seeded random numbers of soak's own, which nothing in a plant's script can disturb.
+-- Seeded random numbers, which nothing in a plant's script can disturb.
 
 ---@class Chance
 ---@field state integer
