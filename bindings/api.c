@@ -40,7 +40,19 @@ twr_status twr_api_refuse(twr_error *error, twr_status status, const char *messa
     return status;
 }
 
+static bool is_ready(const twr_plant *plant) {
+    return plant && !plant->sandbox.busy;
+}
+
+static twr_status refuse_unready(twr_plant *plant) {
+    return twr_api_refuse(plant ? &plant->error : NULL, TWR_INVALID,
+                          "the plant is in the middle of another call");
+}
+
 twr_status twr_api_call(twr_plant *plant, const char *function, const char *format, ...) {
+    if (!is_ready(plant)) {
+        return refuse_unready(plant);
+    }
     arguments given = {.count = 0};
     bool has_null = false;
     va_list rest;
@@ -56,10 +68,8 @@ twr_status twr_api_call(twr_plant *plant, const char *function, const char *form
         }
     }
     va_end(rest);
-    if (has_null || plant->sandbox.busy) {
-        return twr_api_refuse(&plant->error, TWR_INVALID,
-                              has_null ? "an argument is null"
-                                       : "the plant is in the middle of another call");
+    if (has_null) {
+        return twr_api_refuse(&plant->error, TWR_INVALID, "an argument is null");
     }
     twr_status status = twr_sandbox_call(&plant->sandbox, function, push_arguments, &given);
     if (status != TWR_OK) {
@@ -72,10 +82,22 @@ const char *twr_version(void) {
     return TWR_VERSION;
 }
 
+static const char *fault_in(const twr_options *options) {
+    static const twr_options none = {.order = TWR_ORDER_DEFAULT};
+    if (options && (unsigned)options->order > TWR_SHUFFLED) {
+        return "twr_open: no such order";
+    }
+    if (options && memcmp(options->reserved, none.reserved, sizeof none.reserved) != 0) {
+        return "twr_open: the options were not zeroed, or are from a later release";
+    }
+    return NULL;
+}
+
 static twr_plant *open_plant(const char *path, const char *text, size_t size, const twr_options *options,
                              twr_error *error) {
-    if (!path || (options && (unsigned)options->order > TWR_SHUFFLED)) {
-        twr_api_refuse(error, TWR_INVALID, path ? "twr_open: no such order" : "twr_open: the path is null");
+    const char *complaint = path ? fault_in(options) : "twr_open: the path is null";
+    if (complaint) {
+        twr_api_refuse(error, TWR_INVALID, complaint);
         return NULL;
     }
     twr_allocator allocator = twr_sandbox_allocator(options);
@@ -120,23 +142,24 @@ void twr_close(twr_plant *plant) {
 }
 
 const twr_error *twr_last_error(const twr_plant *plant) {
-    return &plant->error;
+    static const twr_error no_plant = {.status = TWR_INVALID, .message = "the plant is null"};
+    return plant ? &plant->error : &no_plant;
 }
 
 twr_id twr_find(const twr_plant *plant, const char *name) {
-    return name ? twr_kernel_find(plant->sandbox.kernel, name, strlen(name)) : 0;
+    return plant && name ? twr_kernel_find(plant->sandbox.kernel, name, strlen(name)) : 0;
 }
 
 uint32_t twr_count(const twr_plant *plant) {
-    return twr_kernel_count(plant->sandbox.kernel);
+    return plant ? twr_kernel_count(plant->sandbox.kernel) : 0;
 }
 
 const char *twr_name(const twr_plant *plant, twr_id id) {
-    return twr_kernel_name(plant->sandbox.kernel, id);
+    return plant ? twr_kernel_name(plant->sandbox.kernel, id) : NULL;
 }
 
 bool twr_get(const twr_plant *plant, twr_id id) {
-    return !twr_kernel_halted(plant->sandbox.kernel) && twr_kernel_get(plant->sandbox.kernel, id);
+    return plant && !twr_kernel_halted(plant->sandbox.kernel) && twr_kernel_get(plant->sandbox.kernel, id);
 }
 
 /* Hands a kernel failure, or the changes that scripts watch, to Lua. */
@@ -155,26 +178,41 @@ static twr_status settle(twr_plant *plant, twr_status status, const char *compla
 }
 
 twr_status twr_set(twr_plant *plant, twr_id input, bool up) {
+    if (!is_ready(plant)) {
+        return refuse_unready(plant);
+    }
     return settle(plant, twr_kernel_set(plant->sandbox.kernel, input, up),
                   "twr_set: the id is not an input's");
 }
 
 twr_status twr_occupy(twr_plant *plant, twr_id track, bool occupied) {
+    if (!is_ready(plant)) {
+        return refuse_unready(plant);
+    }
     return settle(plant, twr_kernel_occupy(plant->sandbox.kernel, track, occupied),
                   "twr_occupy: the id is not a track's");
 }
 
 twr_status twr_force(twr_plant *plant, twr_id relay, bool up) {
+    if (!is_ready(plant)) {
+        return refuse_unready(plant);
+    }
     return settle(plant, twr_kernel_force(plant->sandbox.kernel, relay, up),
                   "twr_force: the id is not a relay's");
 }
 
 twr_status twr_command(twr_plant *plant, const char *line) {
+    if (!is_ready(plant)) {
+        return refuse_unready(plant);
+    }
     return line ? twr_api_call(plant, "command", "s", line)
                 : twr_api_refuse(&plant->error, TWR_INVALID, "twr_command: the line is null");
 }
 
 twr_status twr_advance(twr_plant *plant, twr_time milliseconds) {
+    if (!is_ready(plant)) {
+        return refuse_unready(plant);
+    }
     twr_kernel *kernel = plant->sandbox.kernel;
     twr_time now = twr_kernel_now(kernel);
     if (milliseconds < 0 || milliseconds > TWR_NEVER / 2 - now) {
@@ -191,14 +229,17 @@ twr_status twr_advance(twr_plant *plant, twr_time milliseconds) {
 }
 
 twr_time twr_now(const twr_plant *plant) {
-    return twr_kernel_now(plant->sandbox.kernel);
+    return plant ? twr_kernel_now(plant->sandbox.kernel) : 0;
 }
 
 twr_time twr_next_due(const twr_plant *plant) {
+    if (!plant || twr_kernel_halted(plant->sandbox.kernel)) {
+        return TWR_NEVER;
+    }
     twr_time due = twr_kernel_next_due(plant->sandbox.kernel);
     return due < plant->sandbox.wake_at ? due : plant->sandbox.wake_at;
 }
 
 uint64_t twr_moves(const twr_plant *plant) {
-    return twr_kernel_moves(plant->sandbox.kernel);
+    return plant ? twr_kernel_moves(plant->sandbox.kernel) : 0;
 }

@@ -15,6 +15,14 @@ static lua_Integer integer_result(twr_plant *plant, twr_status status) {
     return status == TWR_OK ? lua_tointeger(plant->sandbox.L, 1) : 0;
 }
 
+static bool boolean_result(twr_plant *plant, twr_status status) {
+    return status == TWR_OK && lua_gettop(plant->sandbox.L) > 0 && lua_toboolean(plant->sandbox.L, 1);
+}
+
+static twr_status refuse_null(twr_plant *plant) {
+    return twr_api_refuse(plant ? &plant->error : NULL, TWR_INVALID, "an argument is null");
+}
+
 size_t twr_thing_count(twr_plant *plant, twr_thing kind) {
     return (size_t)integer_result(plant, twr_api_call(plant, "host", "si", "count", (int64_t)kind));
 }
@@ -28,7 +36,7 @@ const char *twr_aspect(twr_plant *plant, const char *signal) {
 }
 
 bool twr_proceed(twr_plant *plant, const char *signal) {
-    return integer_result(plant, twr_api_call(plant, "host", "ss", "proceed", signal)) != 0;
+    return boolean_result(plant, twr_api_call(plant, "host", "ss", "proceed", signal));
 }
 
 twr_position twr_switch_position(twr_plant *plant, const char *name) {
@@ -40,7 +48,7 @@ twr_position twr_switch_call(twr_plant *plant, const char *name) {
 }
 
 bool twr_switch_locked(twr_plant *plant, const char *name) {
-    return integer_result(plant, twr_api_call(plant, "host", "ss", "free", name)) == 0;
+    return !boolean_result(plant, twr_api_call(plant, "host", "ss", "free", name));
 }
 
 twr_status twr_report_switch(twr_plant *plant, const char *name, twr_position position) {
@@ -68,10 +76,11 @@ twr_status twr_watch_field(twr_plant *plant) {
 }
 
 bool twr_poll(twr_plant *plant, twr_event *event) {
-    lua_State *L = plant->sandbox.L;
-    if (twr_api_call(plant, "host", "s", "poll") != TWR_OK || !text_at(plant, 2) || !text_at(plant, 3)) {
+    twr_status status = event ? twr_api_call(plant, "host", "s", "poll") : refuse_null(plant);
+    if (status != TWR_OK || !event || !text_at(plant, 2) || !text_at(plant, 3)) {
         return false;
     }
+    lua_State *L = plant->sandbox.L;
     *event = (twr_event){.kind = (twr_event_kind)lua_tointeger(L, 1),
                          .name = text_at(plant, 2),
                          .state = text_at(plant, 3),
@@ -81,20 +90,30 @@ bool twr_poll(twr_plant *plant, twr_event *event) {
 }
 
 twr_status twr_save(twr_plant *plant, const void **bytes, size_t *size) {
+    if (!bytes || !size) {
+        return refuse_null(plant);
+    }
     twr_status status = twr_api_call(plant, "host", "s", "save");
     *size = 0;
     *bytes = text_result(plant, status) ? lua_tolstring(plant->sandbox.L, 1, size) : NULL;
     return status;
 }
 
-twr_status twr_restore(twr_plant *plant, const void *bytes, size_t size) {
-    return twr_api_call(plant, "host", "sb", "restore", (const char *)bytes, size);
+static twr_status restored(twr_plant *plant, twr_status status, bool *exact) {
+    if (exact) {
+        *exact = boolean_result(plant, status);
+    }
+    return status;
+}
+
+twr_status twr_restore(twr_plant *plant, const void *bytes, size_t size, bool *exact) {
+    return restored(plant, twr_api_call(plant, "host", "sb", "restore", (const char *)bytes, size), exact);
 }
 
 twr_status twr_save_file(twr_plant *plant, const char *path) {
     return twr_api_call(plant, "host", "ss", "save_file", path);
 }
 
-twr_status twr_restore_file(twr_plant *plant, const char *path) {
-    return twr_api_call(plant, "host", "ss", "restore_file", path);
+twr_status twr_restore_file(twr_plant *plant, const char *path, bool *exact) {
+    return restored(plant, twr_api_call(plant, "host", "ss", "restore_file", path), exact);
 }

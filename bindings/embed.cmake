@@ -1,6 +1,6 @@
 # Puts the Lua library, the two Lua packages it uses, the bundled plants' scripts and the panel's page into one C file.
 add_executable(towerman_embed tools/embed.c)
-target_link_libraries(towerman_embed PRIVATE PkgConfig::LUA)
+target_link_libraries(towerman_embed PRIVATE PkgConfig::TOWERMAN_LUA)
 
 set(embedded_source ${CMAKE_CURRENT_BINARY_DIR}/embedded_files.c)
 set(entries)
@@ -15,11 +15,13 @@ foreach(path IN LISTS modules)
     list(APPEND inputs ${PROJECT_SOURCE_DIR}/scripts/${path})
 endforeach()
 
-foreach(name argparse dkjson)
-    find_file(LUA_${name} ${name}.lua PATH_SUFFIXES share/lua/5.4 REQUIRED)
-    list(APPEND entries module ${name} ${name}.lua ${LUA_${name}})
-    list(APPEND inputs ${LUA_${name}})
-endforeach()
+if(TOWERMAN_PROGRAM)
+    foreach(name argparse dkjson)
+        find_file(TOWERMAN_${name} ${name}.lua PATH_SUFFIXES share/lua/5.4 REQUIRED)
+        list(APPEND entries module ${name} ${name}.lua ${TOWERMAN_${name}})
+        list(APPEND inputs ${TOWERMAN_${name}})
+    endforeach()
+endif()
 
 file(GLOB plant_scripts CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/plants/*/*.lua)
 list(FILTER plant_scripts EXCLUDE REGEX "\\.scn\\.lua$")

@@ -2,6 +2,7 @@
  *
  * Everything in this header is public, and keeps working in later releases. The library never prints and
  * never exits. Plants share nothing, so each may run on its own thread; one plant takes one call at a time.
+ * A null plant gives TWR_INVALID, and otherwise reads as a halted plant with nothing in it.
  */
 #ifndef TOWERMAN_H
 #define TOWERMAN_H
@@ -37,6 +38,7 @@ typedef struct twr_options {
      * call into this plant. Without it the text is dropped. */
     void (*print)(void *context, const char *text);
     void *print_context;
+    uint64_t reserved[8]; /* must be zero: room for later options, so that the struct never changes size */
 } twr_options;
 
 typedef struct twr_error {
@@ -117,7 +119,8 @@ TWR_API const char *twr_thing_name(twr_plant *plant, twr_thing kind, size_t inde
 TWR_API const char *twr_aspect(twr_plant *plant, const char *signal);
 TWR_API bool twr_proceed(twr_plant *plant, const char *signal);
 
-/* Where a switch is detected, and where its motor is called to. */
+/* Where a switch is detected, and where it is called to. A call stands after the switch has arrived. A hand
+ * switch has no call, and in a halted plant both are TWR_NO_POSITION. */
 TWR_API twr_position twr_switch_position(twr_plant *plant, const char *name);
 TWR_API twr_position twr_switch_call(twr_plant *plant, const char *name);
 /* True also for an unknown name, and in a halted plant. */
@@ -156,6 +159,7 @@ typedef struct twr_event {
 TWR_API twr_status twr_watch(twr_plant *plant, twr_id id);
 /* Watches every signal, switch and track. */
 TWR_API twr_status twr_watch_field(twr_plant *plant);
+/* Fills `event` and returns true, or returns false if there is none. */
 TWR_API bool twr_poll(twr_plant *plant, twr_event *event);
 
 /* Snapshots hold everything: relays, timers, faults, trains and script state. They open in every later
@@ -165,10 +169,11 @@ TWR_API bool twr_poll(twr_plant *plant, twr_event *event);
 
 /* The bytes belong to the plant, and last until it is next saved this way, or closed. */
 TWR_API twr_status twr_save(twr_plant *plant, const void **bytes, size_t *size);
-TWR_API twr_status twr_restore(twr_plant *plant, const void *bytes, size_t size);
+/* `exact`, which may be null, is set to whether all came back just as it was. */
+TWR_API twr_status twr_restore(twr_plant *plant, const void *bytes, size_t size, bool *exact);
 /* Replaces the file in one step, but never a file that is not a snapshot. */
 TWR_API twr_status twr_save_file(twr_plant *plant, const char *path);
-TWR_API twr_status twr_restore_file(twr_plant *plant, const char *path);
+TWR_API twr_status twr_restore_file(twr_plant *plant, const char *path, bool *exact);
 
 #ifdef __cplusplus
 }

@@ -53,18 +53,15 @@ static int read_file(lua_State *L) {
     return 1;
 }
 
-/* replace(path, bytes) -> true | nil, reason */
+/* replace(path, bytes, signature size) -> true | false if another kind of file is there | nil, reason */
 static int replace_file(lua_State *L) {
     size_t size = 0;
     const char *bytes = luaL_checklstring(L, 2, &size);
-    const char *path = luaL_checkstring(L, 1);
-    struct stat facts;
-    if (stat(path, &facts) == 0 && !S_ISREG(facts.st_mode)) {
-        return refuse(L, 0);
-    }
-    int failure = twr_replace_file(path, bytes, size);
-    lua_pushboolean(L, true);
-    return failure ? refuse(L, failure) : 1;
+    size_t signature_size = (size_t)luaL_checkinteger(L, 3);
+    luaL_argcheck(L, signature_size <= size && signature_size <= TWR_LONGEST_SIGNATURE, 3, "too long");
+    int failure = twr_replace_file(luaL_checkstring(L, 1), bytes, size, signature_size);
+    lua_pushboolean(L, !failure);
+    return failure && failure != EEXIST ? refuse(L, failure) : 1;
 }
 
 /* embedded_names() -> list */

@@ -107,8 +107,12 @@ void twr_add_wiring_functions(lua_State *L);
 void twr_add_saving_functions(lua_State *L);
 int luaopen_lpeg(lua_State *L);
 
-/* replace_file.c: returns 0, or an errno. */
-int twr_replace_file(const char *path, const char *bytes, size_t size);
+/* replace_file.c: returns 0, or an errno. It gives EEXIST, and leaves what is there, unless that is an empty
+ * file or one that starts with the same `signature_size` bytes. */
+enum {
+    TWR_LONGEST_SIGNATURE = 64
+};
+int twr_replace_file(const char *path, const char *bytes, size_t size, size_t signature_size);
 
 /* Raises the Lua error that a refused allocation raises. */
 int twr_raise_no_memory(lua_State *L);

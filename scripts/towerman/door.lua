@@ -43,11 +43,11 @@ function door.load_text(name, text)
   door.load(name)
 end
 
---- Calls a function of towerman.hosting on the plant.
+--- Calls a function of towerman.hosting, or of its changes, on the plant.
 ---@param name string
 ---@return any ...
 function door.host(name, ...)
-  return require("towerman.hosting")[name](plants.current, ...)
+  return (require("towerman.hosting")[name] or require("towerman.hosting.changes")[name])(plants.current, ...)
 end
 
 function door.raise_failure()

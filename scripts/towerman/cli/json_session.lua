@@ -33,11 +33,7 @@ function requests.command(call, request, number)
 end
 
 function requests.advance(call, request)
-  local milliseconds = math.tointeger(field(request, "advance", "number"))
-  if not milliseconds or milliseconds < 0 or milliseconds > 1e15 then
-    refuse '"advance" must be a whole number of milliseconds, not below zero'
-  end
-  call("advance_by", milliseconds)
+  call("host", "advance", field(request, "advance", "number"))
 end
 
 function requests.get(call, request)
@@ -70,8 +66,10 @@ local function read_request(line)
   elseif select(2, line:gsub("[{[]", "")) > MOST_BRACKETS then
     refuse "this is not a request: it has too many brackets"
   end
-  local request, position, complaint = json.decode(line)
-  if complaint or line:find("%S", position) then
+  local ok, request, position, complaint = pcall(json.decode, line)
+  if not ok then
+    refuse "this is not JSON: a key must be a string"
+  elseif complaint or line:find("%S", position) then
     refuse("this is not JSON: %s", complaint or ("there is more after the value, at column %d"):format(position))
   end
   return type(request) == "string" and { command = request } or request
@@ -96,9 +94,21 @@ local function serve(sandbox, line, number, reply)
   end, request, number)
 end
 
+--- A reply can quote bad input, and must still be UTF-8.
+---@param text string
+---@return string
+local function well_formed(text)
+  return utf8.len(text) and text or text:gsub("[\128-\255][\128-\191]*", function(character)
+    return not utf8.len(character) and "\u{FFFD}"
+  end)
+end
+
 ---@param arguments table
 ---@return integer status
 return function(arguments)
+  if arguments.trace or arguments.echo or arguments.graph then
+    session.reject "--json cannot go with --trace, --echo or --graph"
+  end
   local output = {}
   local sandbox <close> = session.open(arguments, function(_, text)
     output[#output + 1] = text
@@ -113,11 +123,11 @@ return function(arguments)
     if not ok and type(failure) ~= "table" then
       error(failure, 0)
     end
-    local news = session.must(sandbox:call("host", "news"))
-    reply.ok, reply.time, reply.next_due, reply.changes = ok, news.time, news.next_due, news.changes
-    reply.output, output = output[1] and encoding.decode(table.concat(output)), {}
-    reply.error = not ok and { status = STATUSES[failure.status], message = encoding.decode(failure.message) } or nil
-    print(json.encode(reply, { keyorder = KEY_ORDER }))
+    reply.ok, reply.changes = ok, session.must(sandbox:call("host", "changes"))
+    reply.time, reply.next_due = session.must(sandbox:call("host", "now")), session.must(sandbox:call("host", "next_due"))
+    reply.output, output = output[1] and table.concat(output), {}
+    reply.error = not ok and { status = STATUSES[failure.status], message = failure.message } or nil
+    print(well_formed(json.encode(reply, { keyorder = KEY_ORDER })))
     io.stdout:flush()
   end
   return session.GOOD

@@ -1,6 +1,7 @@
 -- NXSYS's simulated field, as circuits. What reports to the plant is `late`: the field answers once the queue is empty.
 local circuit = require "towerman.circuit"
 local list = require "towerman.list"
+local native = require "towerman.native"
 
 local field = {}
 
@@ -12,7 +13,7 @@ local STROKE, STOP_TRAVEL = 1800, 720
 function field.preset(wiring, plan)
   for _, lever in ipairs(plan.levers) do
     for _, suffix in ipairs { "NWP", "NWC", "NWZ" } do
-      wiring.starts_up[lever.name .. suffix] = true
+      wiring.starts_up[lever.name .. suffix] = suffix == "NWZ" or not native.host_field
     end
   end
   for _, signal in ipairs(plan.signals) do
@@ -31,17 +32,26 @@ local function add_switch(wiring, lever)
   local NWZ, RWZ = wiring:watch(name .. "NWZ"), wiring:watch(name .. "RWZ")
   local heading, arrived = circuit.contact(name .. ".heading"), circuit.contact(name .. ".arrived")
   local normal, reverse = ~heading * ~arrived, heading * arrived
-  wiring:drive("relay", heading[1], heading * (~arrived + ~NWZ) + ~arrived * RWZ, { layer = "field" }, place)
-  wiring:drive("relay", arrived[1], heading, { layer = "field", pick = STROKE, drop = STROKE }, place)
+  local points = list.map(lever.pieces, function(piece)
+    return native.host_field and wiring.plant:reported_points(piece.name)
+      or { name = piece.name, normal = normal, reverse = reverse }
+  end)
+  if native.host_field then
+    wiring:drive("relay", heading[1], heading * ~NWZ + RWZ, { layer = "field" }, place)
+    normal, reverse = wiring.plant.all_lie(points, "normal"), wiring.plant.all_lie(points, "reverse")
+  else
+    wiring:drive("relay", heading[1], heading * (~arrived + ~NWZ) + ~arrived * RWZ, { layer = "field" }, place)
+    wiring:drive("relay", arrived[1], heading, { layer = "field", pick = STROKE, drop = STROKE }, place)
+  end
   wiring.plant:add_switch {
     name = name,
     power = true,
     normal = wiring:drive("relay", name .. "NWP", normal, { layer = "field", late = true }, place),
     reverse = wiring:drive("relay", name .. "RWP", reverse, { layer = "field", late = true }, place),
     locked = ~wiring:watch(name .. "LS"),
-    points = list.map(lever.pieces, function(piece)
-      return { name = piece.name, normal = normal, reverse = reverse }
-    end),
+    calls = { normal = ~heading, reverse = heading },
+    reported = native.host_field,
+    points = points,
   }
 end
 

@@ -31,7 +31,7 @@ return function(plant, layout, tristate)
     end
   end
 
-  for _, track in ipairs(layout.tracks) do
+  for _, track in ipairs(native.host_field and {} or layout.tracks) do
     settle(kernel.occupy(kernel.find(track.name), false))
   end
   evaluate(function(id)

@@ -43,6 +43,7 @@ local all, any, R = circuit.all, circuit.any, circuit.contact
 ---@field points Points[] the ends that move together
 ---@field power boolean
 ---@field calls? {normal: CircuitNode, reverse: CircuitNode} what drives a power switch
+---@field motor? {normal: CircuitNode, reverse: CircuitNode} closed while it is driven
 ---@field reported? boolean a host says how it lies
 ---@field alias? boolean this is one end's name for its lever's switch
 
@@ -173,11 +174,10 @@ function Plant:position(name)
 end
 
 --- Points that a host moves, and reports through two inputs.
----@param plant Plant
 ---@param name string
 ---@return Points
-local function reported_points(plant, name)
-  return { name = name, normal = plant:input(name .. ".normal", FIELD), reverse = plant:input(name .. ".reverse", FIELD) }
+function Plant:reported_points(name)
+  return { name = name, normal = self:input(name .. ".normal", FIELD), reverse = self:input(name .. ".reverse", FIELD) }
 end
 
 --- The points leave one side as soon as they are driven to the other, and get there after the stroke.
@@ -189,7 +189,7 @@ end
 ---@return Points
 local function add_points(plant, name, to_normal, to_reverse, stroke)
   if native.host_field then
-    return reported_points(plant, name)
+    return plant:reported_points(name)
   end
   local normal, reverse = R(name .. ".normal"), R(name .. ".reverse")
   plant:relay(normal[1], (normal + to_normal * ~reverse) * ~to_reverse, { layer = "field", pick = stroke, initially = "up" })
@@ -213,6 +213,8 @@ local function all_lie(points, position)
     return one[position]
   end))
 end
+
+Plant.all_lie = all_lie
 
 --- A power switch machine, for every end on the lever. It gives NAME.."NWP" and NAME.."RWP", the detection.
 ---@param name string
@@ -239,6 +241,7 @@ function Plant:switch_machine(name, given)
     name = name,
     power = true,
     calls = { normal = NWZ, reverse = RWZ },
+    motor = { normal = NW, reverse = RW },
     reported = native.host_field,
     points = points,
     normal = self:relay(name .. "NWP", normal, native.host_field and FIELD_OUTPUT or FIELD_OUTPUT_UP),
@@ -254,7 +257,7 @@ end
 ---@return Switch
 local function add_reported_hand_switch(plant, name, chosen)
   local points = list.map(ends_of(plant, name), function(end_name)
-    local one = reported_points(plant, end_name)
+    local one = plant:reported_points(end_name)
     one.spring = chosen.spring
     if chosen.spring then
       plant:input(end_name .. ".sprung", FIELD)

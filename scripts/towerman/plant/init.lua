@@ -11,6 +11,7 @@ local suggest = require "towerman.suggest"
 ---@class Plant
 ---@field title string
 ---@field state table plain data that handlers remember
+---@field first_state FirstTable|true
 ---@field started boolean
 ---@field order string
 ---@field imported? boolean made by another simulator, to that one's rules
@@ -197,6 +198,7 @@ function Plant:start()
     self.startup()
   end
   self:start_running()
+  self.first_state = require("towerman.snapshot.state").survey(self.state)
 end
 
 return module

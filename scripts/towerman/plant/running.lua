@@ -356,7 +356,9 @@ end
 ---@param data? any plain data
 function Plant:after(delay, handler, data)
   if type(handler) == "function" and not self.started then
-    local name = "after." .. #self.events + 1
+    -- Snapshots hold this name, so it must not depend on what else the library has scheduled.
+    self.unnamed_handlers = (self.unnamed_handlers or 0) + 1
+    local name = "after." .. self.unnamed_handlers
     self:handler(name, handler)
     handler = name
   elseif type(handler) == "function" then

@@ -151,8 +151,9 @@ local function prepare(plant)
     end, "mend its faults")
   end
   plant:verb("repair all", function()
-    repair(plant, function()
-      return true
+    -- The hold that follows a restore is kept as a fault of the whole plant, and must run its time.
+    repair(plant, function(fault)
+      return fault.what ~= "plant"
     end)
   end, "mend every fault")
   plant:register("overview", {

@@ -5,6 +5,9 @@ local problem = require "towerman.problem"
 
 local format = { MAGIC = "Towerman snapshot\n", VERSION = 1 }
 
+--- Added to the kernel's flags.
+format.KINDS = { relay = 0, input = 32, track = 64 }
+
 local HEADER = "<I4I8" -- the version, and the length of the body
 local DEEPEST = 200
 local KEY_RANKS = { number = 1, string = 2, boolean = 3 }
@@ -24,7 +27,8 @@ end
 local function encode(value)
   local parts, numbers, count, trail = {}, {}, 0, {}
   local function refuse(what)
-    problem.raise(nil, "cannot save %s: it is %s, and a snapshot holds only plain data", table.concat(trail, "."), what)
+    local where = table.concat(trail, ".", 1, math.min(#trail, 10))
+    problem.raise(nil, "cannot save plant.%s: it is %s, and a snapshot holds only plain data", where, what)
   end
   local function add(item)
     local kind = math.type(item) or type(item)
@@ -90,6 +94,17 @@ local function decode(bytes, position)
   return read(0)
 end
 
+--- Like pcall, for work on contents that may be damaged. Lack of memory says nothing about them, and is passed on.
+---@param work function
+---@return boolean ok, any ...
+function format.try(work, ...)
+  local results = table.pack(pcall(work, ...))
+  if not results[1] and results[2] == "not enough memory" then
+    error(results[2], 0)
+  end
+  return table.unpack(results, 1, results.n)
+end
+
 ---@param contents table
 ---@return string
 function format.write(contents)
@@ -114,9 +129,9 @@ function format.read(bytes)
   elseif kernel.checksum(bytes:sub(1, -9)) ~= ("<i8"):unpack(bytes, #bytes - 7) then
     return nil, "it is damaged: its checksum is wrong"
   elseif version ~= format.VERSION then
-    return nil, ("it has format version %d, and this release reads up to %d"):format(version, format.VERSION)
+    return nil, ("it has format version %d, from a later release; this one reads up to %d"):format(version, format.VERSION)
   end
-  local ok, contents = pcall(decode, bytes, start)
+  local ok, contents = format.try(decode, bytes, start)
   if not ok or type(contents) ~= "table" then
     return nil, "it is damaged: its contents cannot be read"
   end

@@ -11,26 +11,19 @@ function identity.way(way)
 end
 
 ---@param plant Plant
----@param wanted fun(id: integer): boolean
----@return integer
-local function fingerprint(plant, wanted)
-  local ids = {}
+---@return string[]
+local function inputs_and_tracks(plant)
+  local lines = { "title " .. plant.title }
   for id in plant:each_id() do
-    ids[#ids + 1] = plant.layers[id] ~= "rule" and wanted(id) and id or nil
+    local kind = kernel.definition(id)
+    lines[#lines + 1] = kind ~= "relay" and plant:is_users(id) and kind .. " " .. kernel.name(id):lower() or nil
   end
-  return kernel.fingerprint(ids)
+  return lines
 end
 
---- A plant is its layout, in any order of lines. One with no layout is the circuits that its author wrote.
----@param plant Plant
----@return integer
-function identity.plant(plant)
-  local plan = plant.track_plan
-  if not plan.pieces[1] then
-    return fingerprint(plant, function(id)
-      return plant:is_users(id)
-    end)
-  end
+---@param plan Plan
+---@return string[]
+local function layout(plan)
   local lines = list.map(plan.pieces, function(piece)
     local joints = list.map(piece.ports, function(port)
       return port.joint.name
@@ -38,19 +31,29 @@ function identity.plant(plant)
     return ("%s %s %s %s %s %.1f"):format(piece.kind, piece.name, table.concat(joints, " "), piece.circuit or "-",
       piece.lever or "-", piece.length):lower()
   end)
-  list.extend(lines, list.map(plan.signals, function(signal)
+  return list.extend(lines, list.map(plan.signals, function(signal)
     return ("signal %s %s %s"):format(signal.name, signal.port.joint.name, signal.port.piece.name):lower()
   end))
+end
+
+--- A plant is its layout, in any order of lines. One with no layout is its title, and the inputs and tracks that its
+--- author wrote.
+---@param plant Plant
+---@return integer
+function identity.plant(plant)
+  local lines = plant.track_plan.pieces[1] and layout(plant.track_plan) or inputs_and_tracks(plant)
   return kernel.checksum(table.concat(list.sort(lines), "\n"))
 end
 
---- Changes with any relay, delay or contact.
+--- Changes with any relay, delay or contact, and with their order, which decides races.
 ---@param plant Plant
 ---@return integer
 function identity.wiring(plant)
-  return fingerprint(plant, function()
-    return true
-  end)
+  local ids = {}
+  for id in plant:each_id() do
+    ids[#ids + 1] = plant.layers[id] ~= "rule" and id or nil
+  end
+  return kernel.fingerprint(ids)
 end
 
 return identity

@@ -7,13 +7,14 @@ local native = require "towerman.native"
 local problem = require "towerman.problem"
 local random = require "towerman.random"
 local rewired = require "towerman.snapshot.rewired"
+local state = require "towerman.snapshot.state"
 
 local snapshot = {}
 
 local SHAPE = {
-  title = "string", plant = "integer", wiring = "integer", now = "integer", shuffle = "integer", random = "integer",
-  names = "string", flags = "string", shunts = "table", timers = "table", switches = "table", controls = "table",
-  ways = "table", state = "table", events = "table",
+  release = "string", title = "string", plant = "integer", wiring = "integer", host_field = "boolean", now = "integer",
+  shuffle = "integer", random = "integer", names = "string", flags = "string", shunts = "table", timers = "table",
+  switches = "table", controls = "table", ways = "table", state = "table", outline = "table", events = "table",
 }
 
 ---@param plant Plant
@@ -40,7 +41,7 @@ local function add_relays(plant, contents)
   for id in plant:each_id() do
     if plant.layers[id] ~= "rule" then
       local name, own, shunts, due, turn = kernel.name(id), kernel.save(id)
-      names[#names + 1], flags[#flags + 1] = name, string.char(own)
+      names[#names + 1], flags[#flags + 1] = name, string.char(own | format.KINDS[kernel.definition(id)])
       contents.shunts[name], contents.timers[name] = shunts > 0 and shunts or nil, due and { due, turn }
     end
   end
@@ -75,6 +76,7 @@ function snapshot.save(plant)
   check_between_actions(plant)
   plant:check_status(kernel.halted() and problem.HALTED or problem.OK)
   local contents = { title = plant.title, plant = identity.plant(plant), wiring = identity.wiring(plant), now = kernel.now() }
+  contents.release, contents.host_field, contents.outline = native.version, native.host_field, state.outline(plant.first_state)
   contents.shuffle, contents.random = kernel.random_state(), random.state
   contents.shunts, contents.timers, contents.switches, contents.controls = {}, {}, {}, {}
   contents.ways, contents.state, contents.events = way_names(plant), plant.state, {}
@@ -97,15 +99,30 @@ local function check(plant, contents)
   end
   if contents.plant ~= identity.plant(plant) then
     return ("it is from another plant, %s, whose %s not the same"):format(contents.title,
-      plant.track_plan.pieces[1] and "layout is" or "circuits are")
+      plant.track_plan.pieces[1] and "layout is" or "title, inputs or tracks are")
+  elseif contents.host_field ~= native.host_field then
+    return ("it was saved %s the field in a host's hands"):format(contents.host_field and "with" or "without")
+  elseif select(2, contents.names:gsub("[^ ]+", "")) ~= #contents.flags then
+    return "it is damaged: its names and its states do not match"
   end
   for _, event in ipairs(contents.events) do
     if type(event) ~= "table" or math.type(event.due) ~= "integer" or event.due < contents.now then
       return "it is damaged: an event has no time"
-    elseif not plant.handlers[event.handler] then
-      return ("it waits for the handler %s, which this plant does not have"):format(tostring(event.handler))
     end
   end
+end
+
+--- Drops the events of handlers that have gone.
+---@param plant Plant
+---@param contents table
+---@return boolean exact
+local function compare(plant, contents)
+  local count = #contents.events
+  contents.events = list.filter(contents.events, function(event)
+    return plant.handlers[event.handler]
+  end)
+  return #contents.events == count and contents.wiring == identity.wiring(plant)
+    and table.concat(contents.ways, ",") == table.concat(way_names(plant), ",")
 end
 
 --- Trains know ways by number, and the lines of the layout may have been put in another order.
@@ -118,7 +135,7 @@ local function renumber_ways(plant, contents)
   end
   for _, train in ipairs(contents.state.trains and contents.state.trains.running or {}) do
     for _, step in ipairs(train.path) do
-      step.way = step.way and numbers[contents.ways[step.way]]
+      step.way = step.way and assert(numbers[contents.ways[step.way]])
     end
     train.marks.cab_entry = numbers[contents.ways[train.marks.cab_entry]]
   end
@@ -126,10 +143,11 @@ end
 
 ---@param plant Plant
 ---@param contents table
----@param exact boolean
----@return integer status
-local function restore_kernel(plant, contents, exact)
-  local flags, shunts, dues, turns, index = {}, {}, {}, {}, 0
+---@return boolean exact
+---@return table[] states for kernel.restore: flags, shunts, due times and turns, each by id
+local function fit(plant, contents)
+  local exact, flags, shunts, dues, turns, index = compare(plant, contents), {}, {}, {}, {}, 0
+  renumber_ways(plant, contents)
   for name in contents.names:gmatch "[^ ]+" do
     index = index + 1
     local id, timer = kernel.find(name), exact and contents.timers[name]
@@ -138,24 +156,37 @@ local function restore_kernel(plant, contents, exact)
       dues[id], turns[id] = timer and timer[1] or nil, timer and timer[2] or nil
     end
   end
-  flags = exact and flags or rewired.flags(plant, contents, flags)
-  return kernel.restore(flags, shunts, dues, turns, contents.now, contents.shuffle)
+  return exact, { exact and flags or rewired.flags(plant, contents, flags), shunts, dues, turns }
+end
+
+--- Changes the kernel alone, and only if all is well.
+---@param plant Plant
+---@param bytes string
+---@return table? contents
+---@return boolean|string exact or else the complaint
+local function restore_kernel(plant, bytes)
+  local contents, complaint = format.read(bytes)
+  complaint = complaint or check(plant, contents)
+  if complaint then
+    return nil, complaint
+  end
+  native.renew_time()
+  local fits, exact, states = format.try(fit, plant, contents)
+  if not fits or kernel.restore(states[1], states[2], states[3], states[4], contents.now, contents.shuffle) ~= problem.OK then
+    return nil, "it is damaged: its contents do not fit the plant"
+  end
+  return contents, exact
 end
 
 ---@param plant Plant
 ---@param contents table
 local function restore_scripts(plant, contents)
-  for key in next, plant.state do
-    plant.state[key] = nil
+  state.put_back(plant.first_state, contents)
+  plant.state, plant.events, plant.failure, random.state = contents.state, {}, nil, contents.random
+  for index = #contents.events, 1, -1 do
+    list.add(plant, "events", contents.events[index])
   end
-  for key, value in next, contents.state do
-    plant.state[key] = value
-  end
-  plant.events, plant.failure, random.state = {}, nil, contents.random
-  native.wake_at(nil)
-  for _, event in ipairs(contents.events) do
-    plant:schedule(event.due, event.handler, event.data)
-  end
+  native.wake_at(contents.events[1] and contents.events[1].due)
 end
 
 --- A snapshot that is refused changes nothing.
@@ -164,33 +195,35 @@ end
 ---@param name string what to call it
 ---@return boolean exact false if the wiring has changed since it was saved
 function snapshot.restore(plant, bytes, name)
+  -- Where memory ran out for good, the books have not been put straight yet.
+  if kernel.halted() then
+    plant:recover()
+  end
   check_between_actions(plant)
-  local contents, complaint = format.read(bytes)
-  complaint = complaint or check(plant, contents)
-  local exact = not complaint and contents.wiring == identity.wiring(plant)
-  if not complaint then
-    renumber_ways(plant, contents)
-    complaint = restore_kernel(plant, contents, exact) ~= problem.OK and "it is damaged: its timers do not fit the plant"
+  local contents, exact = restore_kernel(plant, bytes)
+  if not contents then
+    problem.raise(nil, "cannot restore %s: %s", name, exact)
   end
-  if complaint then
-    problem.raise(nil, "cannot restore %s: %s", name, complaint)
-  end
-  restore_scripts(plant, contents)
-  plant:check_status(kernel.settle())
-  -- Nothing has happened in the plant's own time, so no handler hears of these changes.
-  plant:forget_rules()
-  for id, up, returned in kernel.poll do
-    for _, observe in ipairs(plant.observers) do
-      observe(id, up, returned)
+  -- As a handler, so that any error from here on halts the plant, which is half restored.
+  plant:defer(function()
+    restore_scripts(plant, contents)
+    plant:check_status(kernel.settle())
+    -- Nothing has happened in the plant's own time, so no handler hears of these changes.
+    plant:forget_rules()
+    for id, up, returned in kernel.poll do
+      for _, observe in ipairs(plant.observers) do
+        observe(id, up, returned)
+      end
     end
-  end
-  for _, restored in ipairs(plant.restorers) do
-    restored(exact)
-  end
-  plant:check_rules(plant.rules_on)
+    for _, restored in ipairs(plant.restorers) do
+      restored(exact)
+    end
+  end)
   if not exact then
     rewired.put_controls(plant, contents.controls)
   end
+  plant:check_rules(plant.rules_on)
+  plant:raise_failure()
   return exact
 end
 
@@ -198,13 +231,9 @@ end
 ---@param plant Plant
 ---@param file string
 function snapshot.save_file(plant, file)
-  local bytes, old = snapshot.save(plant), native.read(file)
-  if old and old ~= "" and old:sub(1, #format.MAGIC) ~= format.MAGIC then
-    problem.raise(nil, "cannot save to %s: it is there already, and is not a snapshot", file)
-  end
-  local saved, reason = native.replace(file, bytes)
+  local saved, reason = native.replace(file, snapshot.save(plant), #format.MAGIC)
   if not saved then
-    problem.raise(nil, "cannot save to %s: %s", file, reason)
+    problem.raise(nil, "cannot save to %s: %s", file, reason or "it is there already, and is not a snapshot")
   end
 end
 

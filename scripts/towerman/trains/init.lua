@@ -290,11 +290,14 @@ end
 
 ---@param exact boolean
 function Trains:restored(exact)
+  self.updating = false
   if self.awake or self.plant.state.trains then
     self:wake()
     self:index_trains()
-    -- Signals may now show something else than the drivers had planned for.
+    -- Every signal has gone to stop, and no driver could have braked for that.
     for _, train in ipairs(exact and {} or self:state().running) do
+      motion.catch_up(train, kernel.now())
+      train.speed, train.rate = 0.0, 0.0
       self:update(train)
     end
   end

@@ -1,16 +1,14 @@
--- What a host asks of a plant by name: its signals, switches, tracks and controls, their changes, and snapshots.
+-- What a host asks of a plant by name: its signals, switches, tracks and controls, and snapshots.
 -- The numbers here are those of towerman.h. Every function takes the plant first.
-local circuit = require "towerman.circuit"
 local kernel = require "towerman.kernel"
 local list = require "towerman.list"
-local native = require "towerman.native"
 local problem = require "towerman.problem"
 
 local hosting = {}
 
 local THINGS = { [0] = "signals", "switches", "tracks", "controls" }
 local POSITIONS = { [0] = "none", "normal", "reverse", none = 0, moving = 0, normal = 1, reverse = 2 }
-local EVENTS = { [0] = "relay", "track", "signal", "switch", "call", relay = 0, track = 1, signal = 2, switch = 3, call = 4 }
+local LAST_TIME = math.maxinteger // 2
 
 --- C hands these strings out, so they must never be collected.
 local kept = {}
@@ -23,6 +21,8 @@ local function lasting(text)
   end
   return kept[text]
 end
+
+hosting.lasting, hosting.POSITIONS = lasting, POSITIONS
 
 local listed
 
@@ -47,9 +47,16 @@ end
 
 ---@param plant Plant
 ---@param kind integer
+---@return string[]
+local function things(plant, kind)
+  return hosting.list(plant)[THINGS[kind]] or problem.raise(nil, "%d is not a kind of thing", kind)
+end
+
+---@param plant Plant
+---@param kind integer
 ---@return integer
 function hosting.count(plant, kind)
-  return #(hosting.list(plant)[THINGS[kind]] or {})
+  return #things(plant, kind)
 end
 
 ---@param plant Plant
@@ -57,7 +64,7 @@ end
 ---@param index integer from 0
 ---@return string?
 function hosting.name(plant, kind, index)
-  return lasting((hosting.list(plant)[THINGS[kind]] or {})[index + 1])
+  return lasting(things(plant, kind)[index + 1])
 end
 
 ---@param plant Plant
@@ -69,16 +76,17 @@ end
 
 ---@param plant Plant
 ---@param name string
----@return integer
+---@return boolean
 function hosting.proceed(plant, name)
-  return plant:proceed_aspect(plant:object("signal", name)) and 1 or 0
+  return plant:proceed_aspect(plant:object("signal", name)) ~= nil
 end
 
 ---@param plant Plant
 ---@param name string
 ---@return integer
 function hosting.position(plant, name)
-  return POSITIONS[plant:position(name)]
+  local position = plant:position(name)
+  return kernel.halted() and 0 or POSITIONS[position]
 end
 
 --- A halted plant calls nothing.
@@ -93,9 +101,43 @@ end
 
 ---@param plant Plant
 ---@param name string
----@return integer
+---@return boolean
 function hosting.free(plant, name)
-  return (plant:get(plant:object("switch", name).locked) or kernel.halted()) and 0 or 1
+  return not (plant:get(plant:object("switch", name).locked) or kernel.halted())
+end
+
+---@param plant Plant
+---@param name string
+---@return {name: string, position: string, call: string, locked: boolean}
+function hosting.switch(plant, name)
+  local position, call = POSITIONS[hosting.position(plant, name)], POSITIONS[hosting.call(plant, name)]
+  return { name = plant:object("switch", name).name, position = position, call = call, locked = not hosting.free(plant, name) }
+end
+
+for _, action in ipairs { "set", "occupy", "force" } do
+  hosting[action] = function(plant, name, state)
+    plant[action](plant, name, state)
+    plant:raise_failure()
+  end
+end
+
+---@param plant Plant
+---@param milliseconds number
+function hosting.advance(plant, milliseconds)
+  local whole = math.tointeger(milliseconds)
+  if not whole or whole < 0 or whole > LAST_TIME - kernel.now() then
+    problem.raise(nil, "time advances by whole milliseconds, not below zero and not too far")
+  end
+  plant:advance_to(kernel.now() + whole)
+  plant:raise_failure()
+end
+
+hosting.now = kernel.now
+
+---@param plant Plant
+---@return integer?
+function hosting.next_due(plant)
+  return not kernel.halted() and plant:next_due() or nil
 end
 
 --- A lever's name reports all its ends, and an end's name that one.
@@ -109,6 +151,7 @@ function hosting.report(plant, name, position)
   elseif type(side) ~= "string" then
     problem.raise(nil, "a switch is reported normal, reverse or none")
   end
+  plant:check_status(kernel.halted() and problem.HALTED or problem.OK)
   plant:together(function()
     for _, points in ipairs(switch.alias and { plant:object("points", name) } or switch.points) do
       plant:set(points.normal[1], side == "normal")
@@ -148,138 +191,12 @@ end
 ---@param action string
 function hosting.operate(plant, name, action)
   local control = control_named(plant, name)
-  local refusal = plant:operate(control.kind, control.name, action)
+  plant:check_status(kernel.halted() and problem.HALTED or problem.OK)
+  local refusal = plant:operate(control.kind, control.name, action:lower())
   plant:raise_failure()
   if refusal then
     error(problem.failure(nil, "%s %s does not move: %s", control.kind, control.name, refusal))
   end
-end
-
---- Something that a host watches. It waits in the queue once, however often it changes between polls.
----@class Watched
----@field kind string
----@field name string
----@field read fun(): string, integer its state, in words and as a number
----@field told string the state that the host last heard
----@field time? integer of its last change, while it is in the queue
-
----@type table<integer, Watched[]>, table<string, Watched>, Watched[], integer
-local watched_by_id, watched_by_name, queue, polled = {}, {}, {}, 0
-local told_of_halt = false
-
----@param watched Watched
-local function enqueue(watched)
-  queue[#queue + 1] = not watched.time and watched or nil
-  watched.time = kernel.now()
-end
-
----@param plant Plant
----@param kind string
----@param name string
----@param tree Circuit its state depends on nothing else
----@param read fun(): string, integer
-local function watch(plant, kind, name, tree, read)
-  if not next(watched_by_name) then
-    list.add(plant, "observers", function(id)
-      for _, watched in ipairs(watched_by_id[id] or {}) do
-        enqueue(watched)
-      end
-    end)
-  end
-  if not watched_by_name[kind .. " " .. name] then
-    local watched = { kind = kind, name = lasting(name), read = read, told = read() }
-    watched_by_name[kind .. " " .. name] = watched
-    circuit.each_contact(tree, function(contact)
-      kernel.watch(kernel.find(contact))
-      list.add(watched_by_id, kernel.find(contact), watched)
-    end)
-  end
-end
-
----@param plant Plant
----@param id integer|string an id or a name
-function hosting.watch(plant, id)
-  id = type(id) == "string" and plant:id(id) or id
-  if id < 1 or id > kernel.count() then
-    problem.raise(nil, "there is no id %d", id)
-  end
-  local is_track = kernel.definition(id) == "track"
-  watch(plant, is_track and "track" or "relay", kernel.name(id), kernel.name(id), function()
-    local up = kernel.get(id) and not kernel.halted()
-    return is_track and (up and "vacant" or "occupied") or up and "up" or "down", up and 1 or 0
-  end)
-end
-
----@param plant Plant
-function hosting.watch_field(plant)
-  for _, signal in ipairs(plant:list "signal") do
-    local lamps = list.map(list.extend({ signal.stop }, signal.aspects), function(aspect)
-      return aspect.shown
-    end)
-    watch(plant, "signal", signal.name, setmetatable(lamps, circuit.Parallel), function()
-      return plant:aspect(signal.name), hosting.proceed(plant, signal.name)
-    end)
-  end
-  for _, name in ipairs(hosting.list(plant).switches) do
-    local switch = plant:object("switch", name)
-    for kind, sides in ipairs { switch, switch.calls } do
-      local read = kind == 1 and hosting.position or hosting.call
-      watch(plant, kind == 1 and "switch" or "call", name, sides.normal + sides.reverse, function()
-        return POSITIONS[read(plant, name)], read(plant, name)
-      end)
-    end
-  end
-  for _, name in ipairs(hosting.list(plant).tracks) do
-    hosting.watch(plant, name)
-  end
-end
-
---- Watches the inputs and relays that the plant's author wrote, or every one.
----@param plant Plant
----@param all? boolean
-function hosting.watch_relays(plant, all)
-  for id in plant:each_id() do
-    if plant.layers[id] ~= "rule" and (all or plant:is_users(id)) then
-      hosting.watch(plant, id)
-      native.renew_time()
-    end
-  end
-end
-
---- A halt moves no relay, but the host must hear that every signal now reads stop.
-local function notice_halt()
-  if told_of_halt ~= kernel.halted() then
-    told_of_halt = kernel.halted()
-    for _, key in ipairs(list.keys(watched_by_name)) do
-      enqueue(watched_by_name[key])
-    end
-  end
-end
-
----@return integer? kind, string? name, string? state, integer? value, integer? time
-function hosting.poll()
-  notice_halt()
-  while queue[polled + 1] do
-    polled = polled + 1
-    local watched = queue[polled]
-    local time, state, value = watched.time, watched.read()
-    watched.time = nil
-    if state ~= watched.told then
-      watched.told = state
-      return EVENTS[watched.kind], watched.name, lasting(state), value, time
-    end
-  end
-  queue, polled = {}, 0
-end
-
---- Everything that `poll` would give, and the time.
----@return {time: integer, next_due: integer?, changes: table[]}
-function hosting.news(plant)
-  local changes = {}
-  for kind, name, state, _, time in hosting.poll do
-    changes[#changes + 1] = { time = time, kind = EVENTS[kind], name = name, state = state }
-  end
-  return { time = kernel.now(), next_due = plant:next_due(), changes = changes }
 end
 
 --- The state of every signal, switch, track and control.
@@ -289,11 +206,10 @@ function hosting.survey(plant)
   local names = hosting.list(plant)
   return {
     signals = list.map(names.signals, function(name)
-      return { name = name, aspect = plant:aspect(name), proceed = hosting.proceed(plant, name) == 1 }
+      return { name = name, aspect = plant:aspect(name), proceed = hosting.proceed(plant, name) }
     end),
     switches = list.map(names.switches, function(name)
-      local position, call = POSITIONS[hosting.position(plant, name)], POSITIONS[hosting.call(plant, name)]
-      return { name = name, position = position, call = call, locked = hosting.free(plant, name) == 0 }
+      return hosting.switch(plant, name)
     end),
     tracks = list.map(names.tracks, function(name)
       return { name = name, occupied = not hosting.get(plant, name) }
@@ -322,8 +238,9 @@ end
 
 ---@param plant Plant
 ---@param bytes string
+---@return boolean exact
 function hosting.restore(plant, bytes)
-  require("towerman.snapshot").restore(plant, bytes, "the snapshot")
+  return require("towerman.snapshot").restore(plant, bytes, "the snapshot")
 end
 
 ---@param plant Plant
@@ -334,8 +251,9 @@ end
 
 ---@param plant Plant
 ---@param file string
+---@return boolean exact
 function hosting.restore_file(plant, file)
-  require("towerman.snapshot").restore_file(plant, file)
+  return require("towerman.snapshot").restore_file(plant, file)
 end
 
 return hosting

@@ -1,0 +1,2 @@
+# Gives towerman::towerman, the shared library, and towerman::static.
+include("${CMAKE_CURRENT_LIST_DIR}/towerman-targets.cmake")
