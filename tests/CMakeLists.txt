@@ -19,6 +19,22 @@ function(towerman_test name)
         "UBSAN_OPTIONS=exitcode=${sanitizer_status}:print_stacktrace=1")
 endfunction()
 
+# A stock Lua can load a module built with AddressSanitizer only if the runtime comes first.
+if(TOWERMAN_SANITIZE MATCHES address)
+    execute_process(COMMAND ${CMAKE_C_COMPILER} -print-file-name=libasan.so
+        OUTPUT_VARIABLE preload OUTPUT_STRIP_TRAILING_WHITESPACE)
+endif()
+
+# towerman_module_test(NAME FILE ARGUMENT...) runs a Lua test that says `require "towerman"`.
+function(towerman_module_test name)
+    towerman_test(${name} ${LUA_PROGRAM} ${ARGN})
+    set_property(TEST ${name} APPEND PROPERTY ENVIRONMENT "LUA_CPATH=${PROJECT_BINARY_DIR}/?.so")
+    if(preload)
+        set_property(TEST ${name} APPEND PROPERTY ENVIRONMENT
+            "LD_PRELOAD=${preload}" "ASAN_OPTIONS=exitcode=${sanitizer_status}:detect_leaks=0")
+    endif()
+endfunction()
+
 function(towerman_leave_out tests tool)
     if(TOWERMAN_REQUIRE_TESTS)
         message(SEND_ERROR "The ${tests} need ${tool}: run scripts/install-packages check")
@@ -122,7 +138,7 @@ if(EXISTS ${root}/scripts/towerman/modules/nx.lua)
 endif()
 
 file(GLOB parts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */CMakeLists.txt)
-foreach(part bench embedding)
+foreach(part bench embedding snapshots)
     if(${part}/CMakeLists.txt IN_LIST parts)
         add_subdirectory(${part})
     endif()

@@ -7,7 +7,7 @@ target_link_libraries(test_kernel_rig PUBLIC test_ledger towerman_kernel)
 
 add_library(test_api_host STATIC host.c)
 target_compile_definitions(test_api_host PRIVATE _XOPEN_SOURCE=700)
-target_link_libraries(test_api_host PUBLIC test_ledger towerman)
+target_link_libraries(test_api_host PUBLIC test_ledger towerman -pthread)
 
 function(c_tests group support)
     file(GLOB files CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} ${group}_*_test.c)
@@ -24,6 +24,7 @@ c_tests(api test_api_host)
 
 # A clean run under the sanitizers means something only if they do report on this machine.
 add_executable(sanitizer_canary sanitizer_canary.c)
+target_link_libraries(sanitizer_canary PRIVATE -pthread)
 function(canary sanitizer mistake report)
     if(TOWERMAN_SANITIZE MATCHES ${sanitizer})
         towerman_test(sanitizers/${mistake}
@@ -35,3 +36,7 @@ endfunction()
 canary(address leak "detected memory leaks")
 canary(address use-after-free "heap-use-after-free")
 canary(undefined overflow "signed integer overflow")
+
+if(NOT TOWERMAN_SANITIZE)
+    towerman_test(sanitizers/threads ${CMAKE_CURRENT_SOURCE_DIR}/thread-sanitizer ${CMAKE_CURRENT_BINARY_DIR}/threads)
+endif()

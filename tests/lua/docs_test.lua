@@ -65,6 +65,14 @@ assert(os.execute(("ln -s %s %s/towerman"):format(quote(support.program), tools)
 local PRELUDE = ('PATH=%s:"$PATH"; cc() { command cc %s "$@"; }; '):format(
   tools, sanitizers ~= "" and "-fsanitize=" .. sanitizers or "")
 
+-- An interpreter that loads one needs their runtime first.
+if sanitizers:find "address" then
+  support.write(tools .. "/lua5.4", [[#!/bin/sh
+PATH=${PATH#*:} ASAN_OPTIONS=detect_leaks=0 LD_PRELOAD=$(cc -print-file-name=libasan.so) exec lua5.4 "$@"
+]])
+  assert(os.execute(("chmod +x %s/lua5.4"):format(tools)))
+end
+
 local function new_page()
   local folder = support.folder()
   local links = "ln -s %s build && for part in bindings engine plants; do ln -s %s/$part .; done"

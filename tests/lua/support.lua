@@ -24,6 +24,7 @@ end
 
 support.root = output_of "pwd"
 support.program = output_of("realpath " .. support.quote(os.getenv "TOWERMAN" or "build/towerman"))
+support.build = output_of("realpath " .. support.quote(os.getenv "TOWERMAN_BUILD_DIR" or "build"))
 
 local scratch, folders = output_of "mktemp -d", 0
 
