@@ -6,8 +6,8 @@ local north = {}
 function north.lay(plant)
   plant:layout [[
     # The westward main, which leads straight on to the passenger station.
-    track  3PAT2 from_mission - a 2500ft
-    track  3PAT1 a - b 100ft                                   # spotting section
+    track  3PAT2 a - from_mission 2500ft
+    track  3PAT1 b - a 100ft                                   # spotting section
     switch 1     b - c / x in 1T 150ft hand speed=8mph
     track  7BAT  c - d 1000ft
     track  NPI   d - north_passenger_in 1000ft dark

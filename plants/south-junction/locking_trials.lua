@@ -1,0 +1,1 @@
+../north-junction/locking_trials.lua
