@@ -27,7 +27,6 @@ World.__index = World
 local WAITS = { "1ms", "200ms", "1s", "2s", "4s", "5s", "5s", "6s", "7s", "10s", "15s", "20s", "30s", "59s", "61s", "3min" }
 local LOSSES = { "1s", "3s", "5s" }
 local MOST_TRAINS, TRAIN_NAMES = 6, 12
-local VERBS = { key = "key", stand = "throw", lever = "lever" }
 
 --- Something to choose while a relay is up, or a track down.
 ---@alias Choice {id: integer?, thing: any}
@@ -42,17 +41,6 @@ end
 ---@return boolean
 local function is_shunted(choice)
   return not kernel.get(choice.id) and kernel.due(choice.id) == nil
-end
-
----@param control Control
----@param action string
----@return string
-local function line_for(control, action)
-  local kind = control.kind
-  if kind == "knob" or kind == "exit" then
-    return (kind == "knob" and action or kind) .. " " .. control.name
-  end
-  return (VERBS[kind] or "work " .. kind) .. " " .. control.name .. " " .. action
 end
 
 ---@return Train[]
@@ -76,7 +64,7 @@ function World:work_control()
   if control.kind == "knob" then
     self.pushed = (action == "push" or action == "turn") and control.name or nil
   end
-  return { line_for(control, action) }
+  return { self.plant:line_for(control, action) }
 end
 
 --- Pushes an entrance knob; the next line is an exit that it offers.
@@ -84,7 +72,7 @@ end
 function World:push_knob()
   local knob = self.chance:pick(self.plant:list "knob")
   self.pushed = knob and knob.name
-  return knob and { line_for(knob, knob.position and knob.position() == "turned" and "restore" or "push") }
+  return knob and { self.plant:line_for(knob, knob.position and knob.position() == "turned" and "restore" or "push") }
 end
 
 ---@param knob string
@@ -98,7 +86,7 @@ end
 function World:cancel()
   local routed = self.chance:pick_where(self.routed_knobs, is_up)
   local knob = routed and routed.thing
-  return knob and { line_for(knob, knob.position() == "turned" and "restore" or "pull") }
+  return knob and { self.plant:line_for(knob, knob.position() == "turned" and "restore" or "pull") }
 end
 
 ---@return string[]?
@@ -273,20 +261,10 @@ function World:find_choices()
 end
 
 function World:take_stock()
-  local plant, owned = self.plant, {}
-  for _, kind in ipairs(list.keys(plant.objects)) do
-    for _, object in ipairs(plant:list(kind)) do
-      self.controls[#self.controls + 1] = object.act and object.actions and not rawget(object, "alias") and object or nil
-      for _, input in ipairs(object.inputs or {}) do
-        owned[kernel.find(input)] = true
-      end
-    end
-  end
+  local plant = self.plant
+  self.controls, self.inputs = plant:controls(), plant:loose_inputs()
   for id in plant:each_id() do
-    local kind, name = kernel.definition(id), kernel.name(id)
-    self.tracks[#self.tracks + 1] = kind == "track" and name or nil
-    local is_loose = kind == "input" and not owned[id] and plant:is_users(id) and plant.layers[id] ~= "field"
-    self.inputs[#self.inputs + 1] = is_loose and name or nil
+    self.tracks[#self.tracks + 1] = kernel.definition(id) == "track" and kernel.name(id) or nil
   end
   self.switches = list.filter(plant:list "switch", function(switch)
     local own_relays = circuit.parts(switch.normal) == "front" and circuit.parts(switch.points[1].normal) == "front"
@@ -302,7 +280,7 @@ end
 ---@return World
 function World.new(plant, chance, with_trains, relays)
   local world = setmetatable({ plant = plant, chance = chance, relays = relays, next_loss = 0, moves = {} }, World)
-  world.controls, world.inputs, world.tracks, world.shunted, world.queued = {}, {}, {}, {}, {}
+  world.tracks, world.shunted, world.queued = {}, {}, {}
   world.entrances = guarded_entrances(plant.track_plan)
   world:take_stock()
   world:find_choices()
