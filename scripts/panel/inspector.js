@@ -30,11 +30,12 @@ function actionsFor(board, { kind, name }) {
 export function showInspection(board, inspection, tower) {
   /** @param {string} name */
   const follow = (name) => tower.inspect({ kind: "relay", name });
-  const why = inspection.why.join("\n");
+  // The summary comes last at a prompt, but here it could be scrolled out of sight.
+  const why = [...inspection.why].sort((a, b) => Number(b.startsWith("in short:")) - Number(a.startsWith("in short:")));
   const actions = actionsFor(board, inspection);
   const readers = inspection.readers ?? [];
   byId("heading").textContent = inspection.heading;
-  rebuild(byId("why"), why, () => inspection.why.map((line) => {
+  rebuild(byId("why"), why, () => why.map((line) => {
     // A line that wraps stays under its own start.
     const element = html("div", {}, line.trimStart());
     element.style.marginLeft = `${line.length - line.trimStart().length}ch`;

@@ -7,6 +7,7 @@ import { listed, placed, stretch } from "./geometry.js";
 /** @typedef {import("./types.js").Update} Update */
 
 const ORDERS = ["stop", "go", "reverse", "overrun", "leaves"];
+const LETTER = 7;
 
 /**
  * @param {Board} board
@@ -16,10 +17,14 @@ function drawTrain(board, train) {
   const points = train.spans.flatMap((span) => stretch(board.diagram.pieces[span.piece].ways[span.path].points, span.from, span.to));
   const head = points[points.length - 1];
   const behind = [...points].reverse().find((point) => Math.hypot(point.x - head.x, point.y - head.y) > 0.5) ?? head;
+  const label = train.cab ? `${train.name} \u00b7 ${train.cab}` : train.name;
+  const width = label.length * LETTER + 8;
   return svg("g", { class: "train", "data-train": train.name },
     svg("polyline", { class: "body", points: listed(points) }),
     svg("path", { class: "nose", d: "M-1 -7L8 0L-1 7Z", transform: placed(head, { dx: head.x - behind.x, dy: head.y - behind.y }) }),
-    svg("text", { x: head.x, y: head.y - 12 }, train.cab ? `${train.name} \u00b7 ${train.cab}` : train.name));
+    svg("rect", { x: head.x - width / 2, y: head.y - 42, width, height: 15, rx: 3 }),
+    svg("path", { class: "stalk", d: `M${head.x} ${head.y}v-27` }),
+    svg("text", { x: head.x, y: head.y - 31 }, label));
 }
 
 /**
