@@ -77,6 +77,17 @@ function tests.test_a_sample_says_that_it_is_one()
   expect(test "--mutate --sample 2", 0, "2 of 2", "from a sample of the 7")
 end
 
+function tests.test_mutation_can_keep_to_one_file()
+  local folder = support.folder {
+    ["plant.lua"] = support.plant 'plant:circuits "input go\\nHR = go * CHECK"\nrequire "mine"(plant)',
+    ["mine.lua"] = 'return function(plant)\nplant:circuits "track A\\ntrack B\\nCHECK = A * B"\nend',
+    ["a.scn"] = 'plant plant.lua\nscenario "a"\nset go up\noccupy A\nexpect ~HR',
+  }
+  expect(support.towerman(folder, "test a.scn --mutate"), 0, "2 of 4 bridged")
+  expect(support.towerman(folder, "test a.scn --mutate --wired-in mine.lua"), 0, "CHECK = A * [B]", "1 of 2 bridged")
+  expect(support.towerman(folder, "test a.scn --mutate --wired-in yours.lua"), 2, "no vital circuit that is wired in yours.lua")
+end
+
 function tests.test_jobs_do_not_change_the_output()
   lu.assertEquals(test "--coverage --mutate --jobs 3".text, test "--coverage --mutate".text)
   local failing = 'scenario "wrong"\n  why HR\n  expect HR\n'

@@ -135,7 +135,10 @@ function adequacy.mutate(arguments, results, say)
   local least, has_abc, program = 100, pcall(abc.find, arguments)
   for _, group in ipairs(by_plant(results)) do
     local scenario = group[1].scenario
-    local every = ask(arguments, scenario, "mutation", "contacts")
+    local every = ask(arguments, scenario, "mutation", "contacts", arguments.wired_in)
+    if arguments.wired_in[1] and not every[1] then
+      session.reject("%s has no vital circuit that is wired in %s", scenario.plant, list.phrase(arguments.wired_in, "or"))
+    end
     local contacts = workers.shard(sample(every, arguments.sample or #every), arguments.shard)
     local unnoticed = try_bridges(arguments, group, contacts)
     local aiger = has_abc and unnoticed[1] and ask(arguments, scenario, "mutation", "ask_redundant", unnoticed)

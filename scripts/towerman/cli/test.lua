@@ -104,8 +104,8 @@ end
 ---@param arguments table
 ---@return integer status
 local function run(arguments)
-  if (arguments.at_least or arguments.sample) and not arguments.mutate then
-    session.reject "--at-least and --sample go with --mutate"
+  if (arguments.at_least or arguments.sample or arguments.wired_in[1]) and not arguments.mutate then
+    session.reject "--at-least, --sample and --wired-in go with --mutate"
   end
   local chosen = choose(arguments)
   local write_junit, close_junit
@@ -161,6 +161,8 @@ return {
     command:flag("--mutate", "Bridge each contact of the vital circuits in turn, and list those that no scenario notices.")
     command:option("--sample", "With --mutate, bridge only this many contacts of each plant."):argname "N"
       :convert(session.number(1, 1 << 40, true))
+    command:option("--wired-in", "With --mutate, only circuits from files with this in their path. May be repeated.")
+      :argname "TEXT":count "*"
     command:option("--at-least", "With --mutate, exit with 1 if a smaller share of a plant's is caught."):argname "PERCENT"
       :convert(session.number(0, 100))
     abc.declare_option(command)

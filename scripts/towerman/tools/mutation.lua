@@ -33,11 +33,17 @@ local function difference(plant, contact)
 end
 
 ---@param plant Plant
+---@param files? string[] only for relays made in a file whose name has one of these texts
 ---@return Contact[]
-function mutation.contacts(plant)
+function mutation.contacts(plant, files)
   local contacts = {}
+  local function is_chosen(id)
+    return not (files and files[1]) or list.filter(files, function(text)
+      return problem.where(plant:place_of(id)):find(text, 1, true)
+    end)[1]
+  end
   for id in plant:each_id() do
-    for index = 1, plant.layers[id] == "vital" and #kernel.contacts(id) or 0 do
+    for index = 1, plant.layers[id] == "vital" and is_chosen(id) and #kernel.contacts(id) or 0 do
       contacts[#contacts + 1] = { id = id, index = index }
     end
   end
