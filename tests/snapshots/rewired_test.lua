@@ -85,6 +85,15 @@ function tests.test_the_hold_lasts_the_release_time()
   run(new, "key 1 center; push 2R; exit main; expect train A gone within 5min")
 end
 
+function tests.test_why_tells_the_hold_from_a_fault()
+  local plant = junction "plant:use 'nx'"
+  local folder = support.folder { ["plant.lua"] = support.plant(("plant:layout [[%s]] plant:use 'nx' plant:input 'A'"):format(
+    table.concat(LAYOUT, "\n"))) }
+  assert(plant:save_file(folder .. "/old.snapshot"))
+  support.expect(support.towerman(folder, "run plant.lua", "snapshot restore old.snapshot\nwait 15s\nwhy switch 1"), 0,
+    "the wiring has changed", "1LR is down and is held after a restore, for 45s more")
+end
+
 function tests.test_a_second_change_starts_the_hold_again()
   local plants = { junction "plant:use 'nx'", junction "plant:use 'nx' plant:input 'A'", junction "plant:use 'nx'" }
   restore(plants[2], plants[1])

@@ -67,6 +67,15 @@ function tests.test_an_error_in_on_restore_halts_the_plant()
   lu.assertFalse(plant:get "A")
 end
 
+function tests.test_a_waveform_goes_on_when_time_goes_back()
+  local folder = support.folder {
+    ["plant.lua"] = support.plant "plant:circuits 'input A\\n R = A pick 4s'",
+    ["a.scn"] = 'plant plant.lua\nscenario "x"\n set A up\n snapshot save a\n wait 4s\n snapshot restore a\n wait 4s\n',
+  }
+  support.expect(support.towerman(folder, "test a.scn --vcd a.vcd"), 0)
+  lu.assertStrContains(support.read(folder .. "/a.vcd"), "#4000\n1#\n#4001\n0#\n#8001\n1#\n")
+end
+
 function tests.test_what_cannot_be_saved_is_named()
   for code, complaint in pairs {
     ["s.bell = { ring = print }"] = "plant.state.bell.ring: it is a function",

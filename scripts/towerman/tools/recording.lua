@@ -50,12 +50,16 @@ function recording.vcd(plant)
   end
   native.emit("vcd", ("%s\n$upscope $end\n$enddefinitions $end\n#%d\n$dumpvars\n%s\n$end\n"):format(
     table.concat(header, "\n"), written, table.concat(values, "\n")))
+  local shift = 0
   function plant.mark_time()
-    if kernel.now() > written then
-      written = kernel.now()
+    -- A restore can turn the plant's clock back, but a waveform only goes on.
+    shift = kernel.now() + shift < written and written + 1 - kernel.now() or shift
+    if kernel.now() + shift > written then
+      written = kernel.now() + shift
       native.emit("vcd", ("#%d\n"):format(written))
     end
   end
+  list.add(plant, "restorers", plant.mark_time)
   observe_all(plant, function(id, up, returned)
     plant.mark_time()
     local code = code_of(id) .. "\n"

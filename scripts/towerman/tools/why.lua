@@ -58,6 +58,16 @@ local FAULTS = {
   other = { open = "has failed dead", fed = "has failed stuck up" },
 }
 
+---@param id integer
+---@return integer? ends when the hold that follows a restore lets this relay go
+local function held_until(id)
+  for _, fault in ipairs(require("towerman.plant").current.state.faults or {}) do
+    if fault.what == "plant" and list.set(fault.names)[kernel.name(id)] then
+      return fault.ends
+    end
+  end
+end
+
 --- What is special about this one, if anything, and how much that weighs as a cause.
 ---@param id integer
 ---@return string? remark
@@ -65,7 +75,10 @@ local FAULTS = {
 ---@return boolean? final whether its circuit has no part in it
 local function remark_on(id)
   local kind, up, due, fault = kernel.definition(id), kernel.get(id), kernel.due(id), kernel.fault(id)
-  if fault ~= "sound" then
+  local ends = fault ~= "sound" and held_until(id)
+  if ends then
+    return ("is held after a restore, for %s more"):format(units.format_duration(ends - kernel.now())), 1, true
+  elseif fault ~= "sound" then
     return (FAULTS[kind] or FAULTS.other)[fault], 1, true
   elseif due then
     return ("is timing: it %s in %s"):format(up and "drops" or "picks", units.format_duration(due - kernel.now())), 1, true
