@@ -26,15 +26,20 @@ static bool same_name(const char *stored, const char *name, size_t length) {
     return stored[length] == '\0';
 }
 
-/* The bucket that holds this name, or the empty one where it belongs. */
-static twr_id *bucket_of(const twr_kernel *kernel, const char *name, size_t length) {
-    size_t mask = kernel->buckets.room - 1;
-    for (size_t i = hash_of(name, length) & mask;; i = (i + 1) & mask) {
-        twr_id *bucket = &kernel->buckets.at[i];
-        if (!*bucket || same_name(kernel->text.at + kernel->records.at[*bucket].name, name, length)) {
-            return bucket;
-        }
+/* A bucket holds an id in the bits of this mask, which also chooses the bucket from a hash. Above them it
+ * holds the rest of the hash, so that a search seldom has to fetch another name. */
+static uint32_t mask_of(const twr_kernel *kernel) {
+    return (uint32_t)(kernel->buckets.room - 1);
+}
+
+static void add_to_buckets(twr_kernel *kernel, twr_id id, const char *name, size_t length) {
+    uint32_t mask = mask_of(kernel);
+    uint32_t hash = hash_of(name, length);
+    uint32_t i = hash & mask;
+    while (kernel->buckets.at[i]) {
+        i = (i + 1) & mask;
     }
+    kernel->buckets.at[i] = (hash & ~mask) | id;
 }
 
 /* Keeps the table at most half full. */
@@ -44,7 +49,7 @@ static bool make_bucket_room(twr_kernel *kernel) {
         return true;
     }
     size_t room = kernel->buckets.room ? kernel->buckets.room * 2 : 64;
-    twr_id *buckets = twr_memory_resize(kernel, NULL, 0, room * sizeof *buckets);
+    uint32_t *buckets = twr_memory_resize(kernel, NULL, 0, room * sizeof *buckets);
     if (!buckets) {
         return false;
     }
@@ -54,11 +59,7 @@ static bool make_bucket_room(twr_kernel *kernel) {
     kernel->buckets.room = room;
     for (twr_id id = 1; id <= count; id++) {
         const char *name = kernel->text.at + kernel->records.at[id].name;
-        size_t i = hash_of(name, strlen(name)) & (room - 1);
-        while (buckets[i]) {
-            i = (i + 1) & (room - 1);
-        }
-        buckets[i] = id;
+        add_to_buckets(kernel, id, name, strlen(name));
     }
     return true;
 }
@@ -92,7 +93,7 @@ twr_status twr_kernel_intern(twr_kernel *kernel, const char *name, size_t length
     memcpy(text + kernel->text.used, name, length);
     text[kernel->text.used + length] = '\0';
     kernel->text.used += length + 1;
-    *bucket_of(kernel, name, length) = added;
+    add_to_buckets(kernel, added, name, length);
     *id = added;
     return TWR_OK;
 }
@@ -102,7 +103,18 @@ uint32_t twr_kernel_count(const twr_kernel *kernel) {
 }
 
 twr_id twr_kernel_find(const twr_kernel *kernel, const char *name, size_t length) {
-    return kernel->buckets.room ? *bucket_of(kernel, name, length) : 0;
+    if (!kernel->buckets.room) {
+        return 0;
+    }
+    uint32_t mask = mask_of(kernel);
+    uint32_t hash = hash_of(name, length);
+    for (uint32_t i = hash & mask; kernel->buckets.at[i]; i = (i + 1) & mask) {
+        twr_id id = kernel->buckets.at[i] ^ (hash & ~mask);
+        if (id <= mask && same_name(kernel->text.at + kernel->records.at[id].name, name, length)) {
+            return id;
+        }
+    }
+    return 0;
 }
 
 const char *twr_kernel_name(const twr_kernel *kernel, twr_id id) {

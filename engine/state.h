@@ -96,7 +96,7 @@ struct twr_kernel {
 
     VECTOR(record) records; /* by id */
     VECTOR(char) text;
-    VECTOR(twr_id) buckets;
+    VECTOR(uint32_t) buckets;
     VECTOR(twr_term) terms;
     VECTOR(twr_id) defined;
 

@@ -14,7 +14,7 @@ enum {
 #if defined(__SANITIZE_ADDRESS__)
     LARGEST_REGION = 64 << 10
 #else
-    LARGEST_REGION = 64 << 20
+    LARGEST_REGION = 128 << 20
 #endif
 };
 
@@ -57,6 +57,9 @@ static void *take(twr_pool *pool, size_t size) {
     void *block = *first;
     if (block) {
         memcpy(first, block, sizeof *first);
+#if defined(__GNUC__)
+        __builtin_prefetch(*first);
+#endif
         return block;
     }
     size_t rounded = (class_of(size) + 1) * TWR_POOL_GRAIN;

@@ -14,8 +14,7 @@ enum {
     DEFAULT_DEPTH_LIMIT = 200,
     MOST_DEPTH = 2000,
     MEMORY_FOR_A_MESSAGE = 16 << 20,
-    POOL_SHARE =
-        16 /* what lies idle in the pool is outside the memory limit, so it is a small part of that */
+    POOL_SHARE = 8 /* of the memory limit, which does not count what lies idle in the pool */
 };
 
 static const char DOOR[] = "towerman.door";

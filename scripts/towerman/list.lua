@@ -64,9 +64,13 @@ end
 ---@param wanted fun(item: T): any
 ---@return T[]
 function list.filter(items, wanted)
-  return list.map(items, function(item)
-    return wanted(item) and item or nil
-  end)
+  local kept = {}
+  for _, item in ipairs(items) do
+    if wanted(item) and item then
+      kept[#kept + 1] = item
+    end
+  end
+  return kept
 end
 
 --- Appends to the list that `map` holds under `key`, starting it if need be.

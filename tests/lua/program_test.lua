@@ -99,6 +99,16 @@ plant.lua:7:1: warning: relay IDLE is unused: no circuit has a contact of it
   support.expect(support.towerman(project(), "check --strict ."), 0)
 end
 
+function tests.test_check_looks_through_the_librarys_relays()
+  local result = exactly.on_plant([[
+plant:layout "track AT w - a\nswitch 1 a - b / c in 1T\nsignal 2 at a into 1T\nsignal 4 at b into 1T"
+plant:use "nx"
+plant:restrict("4HR", false)
+plant:circuits "output CAN = 2.proceed\noutput CANNOT = 4.proceed"]], "check")
+  lu.assertStrContains(result.err, "the circuit of CANNOT can never close")
+  lu.assertNotStrContains(result.err, "the circuit of CAN can")
+end
+
 function tests.test_check_copes_with_a_wide_series_of_a_chain_defined_backwards()
   exactly.output(exactly.on_plant([[
     local names = {}

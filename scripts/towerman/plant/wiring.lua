@@ -312,6 +312,22 @@ end
 ---@field unless? Circuit while this is closed, the words do not apply
 ---@field needs? Circuit while this is open and the relay down, the rest of its circuit is beside the point
 
+---@param plant Plant
+---@param tree Circuit
+---@return boolean
+local function is_all_defined(plant, tree)
+  local op, operand = circuit.parts(tree)
+  if op == "front" or op == "back" then
+    return plant.places[kernel.find(operand)] ~= nil
+  end
+  for index = 1, #operand do
+    if not is_all_defined(plant, operand[index]) then
+      return false
+    end
+  end
+  return true
+end
+
 ---@param name string
 ---@param given Gloss
 function Plant:gloss(name, given)
@@ -328,7 +344,9 @@ function Plant:gloss(name, given)
   gloss.unless, gloss.needs = gloss.unless and circuit.of(gloss.unless), gloss.needs and circuit.of(gloss.needs)
   self.glosses[key] = gloss
   local mentions = circuit.all(name, gloss.unless or true, gloss.needs or true)
-  list.add(self, "used_names", { tree = mentions, place = source.user_place() or self.place, only_named = true })
+  if not is_all_defined(self, mentions) then
+    list.add(self, "used_names", { tree = mentions, place = source.user_place() or self.place, only_named = true })
+  end
 end
 
 --- Puts a circuit in series with a relay's own.

@@ -40,16 +40,22 @@ local function can_close(tree, can_be_up)
   return false
 end
 
---- Spreads "can be up" from the inputs and tracks until nothing more can pick.
+--- Spreads "can be up" from the inputs and tracks until nothing more can pick. Only the user's relays are asked
+--- about, so the library's are tried only when one of those waits for them.
 ---@param plant Plant
 ---@return table<integer, true> closable
 local function find_closable(plant)
   local closable, live, waiting, work, tried = {}, {}, {}, {}, {}
   local queued = {} -- so that a relay is in the work only once at a time
+  local function add_work(id)
+    work[#work + 1], queued[id] = not queued[id] and id or nil, true
+  end
   for id in plant:each_id() do
     local kind, _, _, up = kernel.definition(id)
     live[id] = kind ~= "relay" or up or kernel.get(id)
-    work[#work + 1] = kind == "relay" and id or nil
+    if kind == "relay" and plant:is_users(id) then
+      add_work(id)
+    end
   end
   local function can_be_up(name)
     return live[kernel.find(name)]
@@ -60,7 +66,7 @@ local function find_closable(plant)
     if not closable[id] and (kernel.coil(id) or can_close(plant:circuit_of(id), can_be_up)) then
       closable[id], live[id] = true, true
       for _, reader in ipairs(waiting[id] or NONE) do
-        work[#work + 1], queued[reader] = not queued[reader] and reader or nil, true
+        add_work(reader)
       end
       waiting[id] = nil
     elseif not closable[id] and not tried[id] then
@@ -68,6 +74,9 @@ local function find_closable(plant)
       for _, contact in ipairs(kernel.contacts(id)) do
         if contact > 0 and not live[contact] then
           list.add(waiting, contact, id)
+          if not tried[contact] then
+            add_work(contact)
+          end
         end
       end
     end

@@ -33,6 +33,7 @@ local all, R = circuit.all, circuit.contact
 ---@field releases table<string, Circuit[]> by lever: what works its emergency release
 ---@field rings table<Port, true> loops with no signal on them
 ---@field networks table<string, fun(port: Port): CircuitNode>
+---@field repeaters table<string, CircuitNode> by circuit, as they are asked for
 ---@field wired boolean
 local Vital = {}
 Vital.__index = Vital
@@ -65,7 +66,7 @@ function Vital.of(plant, given)
     end
     vital = setmetatable({ plant = plant, plan = plan, routing = Routing.new(plan), given = DEFAULTS }, Vital)
     vital.configured, vital.asked, vital.conditions, vital.networks, vital.wired = {}, {}, {}, {}, false
-    plant.vital, vital.releases = vital, {}
+    plant.vital, vital.releases, vital.repeaters = vital, {}, {}
     plan:accept("signal", "automatic", "dwarf", "release", "approach", "overlap", "flank")
     for _, kind in ipairs { "switch", "slip", "derail" } do
       plan:accept(kind, "hand")
@@ -216,8 +217,13 @@ end
 ---@param track string
 ---@return CircuitNode
 function Vital:vacant(track)
-  local name = self.plan:get("circuit", track).name
-  return R(name .. (name:find "[Tt]$" and "P" or ".TP"))
+  local repeater = self.repeaters[track]
+  if not repeater then
+    local name = self.plan:get("circuit", track).name
+    repeater = R(name .. (name:find "[Tt]$" and "P" or ".TP"))
+    self.repeaters[track] = repeater
+  end
+  return repeater
 end
 
 --- The route stick at an entry: down while a route that comes in there holds the section.
