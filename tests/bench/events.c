@@ -12,6 +12,7 @@
 
 enum {
     NAMES_A_SIGNAL = 12,
+    BYTES_A_NAME = 100, /* about what a running kernel reads from */
     EVENTS_AN_INSTANT = 100,
     INSTANT_MS = 1000
 };
@@ -70,6 +71,30 @@ static bool run_events(trial *test, const event *events, size_t count) {
     return status == TWR_OK;
 }
 
+/* The yardstick for `scattered`: one read, at a random place among so many bytes, that waits for the last. */
+static bool time_random_reads(size_t bytes, size_t count) {
+    uint32_t places = (uint32_t)(bytes / sizeof(uint32_t));
+    uint32_t *next = calloc(places, sizeof *next);
+    if (!next) {
+        return false;
+    }
+    /* Sattolo's shuffle, which makes one cycle of them all. */
+    uint64_t dice = 1;
+    for (uint32_t i = 1; i < places; i++) {
+        uint32_t other = roll(&dice, i);
+        next[i] = next[other];
+        next[other] = i;
+    }
+    volatile uint32_t at = 0;
+    double began = cpu_seconds();
+    for (size_t i = 0; i < count; i++) {
+        at = next[at];
+    }
+    printf("read_ns %.1f\n", (cpu_seconds() - began) * 1e9 / (double)count);
+    free(next);
+    return true;
+}
+
 static bool compare(twr_plant *small, twr_plant *large, size_t count, size_t runs) {
     uint32_t few = twr_count(small) / NAMES_A_SIGNAL;
     uint32_t many = twr_count(large) / NAMES_A_SIGNAL;
@@ -90,7 +115,7 @@ static bool compare(twr_plant *small, twr_plant *large, size_t count, size_t run
     }
     free(events);
     free(up);
-    return good;
+    return good && time_random_reads((size_t)twr_count(large) * BYTES_A_NAME, count);
 }
 
 int main(int argc, char **argv) {
