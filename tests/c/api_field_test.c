@@ -34,6 +34,12 @@ static void ask_for(const char *knob, const char *exit) {
     assert_ok(twr_operate(plant, exit, "push"));
 }
 
+TEST(scripts_see_the_librarys_version) {
+    open_plant("print(require('towerman').version:match '^%d+%.%d+%.%d+$')");
+    printed[strcspn(printed, "\n")] = '\0';
+    assert_string_equal(printed, twr_version());
+}
+
 TEST(text_in_memory_is_a_plant) {
     char script[] = "local p = require('towerman').plant 'M' p:circuits 'input A\\n R = A' return p ...";
     plant = twr_open_text(script, strlen(script) - 3, NULL, &options, &error);
@@ -215,6 +221,7 @@ TEST(the_host_owns_an_nxsys_field_too) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
+        HOSTED(scripts_see_the_librarys_version),
         HOSTED(text_in_memory_is_a_plant),
         HOSTED(things_are_listed),
         HOSTED(a_route_is_set_and_its_changes_polled),
