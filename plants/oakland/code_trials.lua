@@ -1,0 +1,1 @@
+../san-francisco/code_trials.lua
