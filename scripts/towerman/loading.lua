@@ -25,6 +25,9 @@ local function find(name, named_at)
   elseif bundled and source.read(bundled) then
     return bundled
   end
+  if reason:lower() == "is a directory" then
+    problem.raise(named_at, "cannot read the plant %s: the folder has no plant.lua", name)
+  end
   local names = list.map(environment.embedded "plants/", function(file)
     return file:match "^(.*)/plant%.lua$"
   end)

@@ -332,8 +332,11 @@ function Plan:check_attributes()
       local known = list.map(list.keys(self.known), function(entry)
         return entry:match("^" .. word.kind .. " (.*)")
       end)
-      problem.raise(word.place, "no module in use knows '%s' on a %s%s", word.key, word.kind,
-        MOVABLE[word.key] and "" or suggest(word.key, list.extend(known, list.keys(MOVABLE))))
+      local hint = MOVABLE[word.key] and "" or suggest(word.key, list.extend(known, list.keys(MOVABLE)))
+      if hint == "" and not MOVABLE[word.key] then
+        hint = "; leave it out, or add the plant:use that reads it"
+      end
+      problem.raise(word.place, "no module in use knows '%s' on a %s%s", word.key, word.kind, hint)
     end
   end
 end

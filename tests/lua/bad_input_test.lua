@@ -50,6 +50,8 @@ function tests.test_layouts()
     { layout "switch 1 a - b in 1T", "3:16: expected '/' and the reverse leg's joint, found 'in'" },
     { layout "switch 1 a - b / c", "3:1: switch 1 needs either 'in CIRCUIT' or 'dark'" },
     { layout "track A a - b lever 3", "3:15: no module in use knows 'lever' on a track" },
+    { layout "switch 1 a - b / c in 1T hand",
+      "3:26: no module in use knows 'hand' on a switch; leave it out, or add the plant:use that reads it" },
   }
 end
 

@@ -166,6 +166,8 @@ function tests.test_help_and_usage()
   support.expect(support.towerman(folder, "check martinez --seed x"), 2, "expected a whole number from 0")
   exactly.output(support.towerman(folder, "check martines"), 2,
     "cannot read the plant martines: no such file or directory; did you mean martinez?\n")
+  exactly.output(support.towerman(support.folder { ["mine/track.lua"] = "" }, "check mine"), 2,
+    "cannot read the plant mine: the folder has no plant.lua\n")
 end
 
 support.run(tests)
