@@ -9,6 +9,7 @@ local sizes = require "towerman.diagram.sizes"
 ---@field kind "signal"|"switch"|"track"|"end"|"note"
 
 local HEAD_WIDTH, HEAD_ASIDE, LAMP, BESIDE = 14, 19, 9, 14
+local SHARES = { 0.5, 0.4, 0.6, 0.3, 0.7, 0.2, 0.8, 0.15, 0.85, 0.1, 0.9 }
 local BELOW = { { 0, 12 }, { 11, 12 }, { -11, 12 } }
 
 ---@param spot Spot
@@ -58,7 +59,8 @@ local function beside_head(signal, width, height)
   return around(box, { { back, 0 }, { -back, 0 }, { 0, out }, { 0, -out } })
 end
 
---- Where a circuit's lamp goes: in the middle of its longest plain piece, or else between its first switch and a joint.
+--- Where a circuit's lamp goes: in the middle of its longest plain piece, or else on a leg of a switch, clear of its
+--- route indicator.
 ---@param pieces DrawnPiece[]
 ---@param room Room without the rails
 ---@return Spot
@@ -67,12 +69,15 @@ local function lamp_spot(pieces, room)
   local function length(piece)
     return polyline.length(piece.ways[1].points) + (piece.lever and 0 or piece.kind == "track" and 1e9 or 0)
   end
-  for _, piece in ipairs(list.sort(list.extend({}, pieces), function(a, b)
+  local longest_first = list.sort(list.extend({}, pieces), function(a, b)
     return length(a) > length(b)
-  end)) do
-    local points = piece.ways[1].points
-    for _, share in ipairs { 0.5, 0.4, 0.6, 0.3, 0.7, 0.2, 0.8, 0.1, 0.9 } do
-      choices[#choices + 1] = polyline.beyond(points, share * polyline.length(points))[1]
+  end)
+  for path = 1, 2 do
+    for _, piece in ipairs(longest_first) do
+      local points = piece.ways[path] and piece.ways[path].points
+      for _, share in ipairs(points and SHARES or {}) do
+        choices[#choices + 1] = polyline.beyond(points, share * polyline.length(points))[1]
+      end
     end
   end
   for _, spot in ipairs(choices) do
@@ -96,6 +101,10 @@ local function fit_track(diagram, room, knobs)
   for _, piece in ipairs(diagram.pieces) do
     if piece.ways[2] or piece.lever then
       room:take(piece.centre, 22, piece.kind == "derail" and 30 or 12)
+    end
+    for _, angle in ipairs { piece.normal, piece.reverse } do
+      local direction = { x = math.cos(math.rad(angle)), y = math.sin(math.rad(angle)) }
+      room:take(offset(piece.centre, direction, sizes.INDICATOR - 3, 0), 6, 6)
     end
     if piece.circuit then
       names[#names + 1] = not members[piece.circuit] and piece.circuit or nil

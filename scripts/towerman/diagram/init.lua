@@ -49,7 +49,7 @@ local sizes = require "towerman.diagram.sizes"
 ---@field lamps {name: string, x: number, y: number}[]
 ---@field labels Label[]
 
-local USUAL_PIECE, MOST_SPAN, INDICATOR, DERAIL_ANGLE, PLAIN_REACH = 110, 1e5, 18, -55, 6
+local USUAL_PIECE, MOST_SPAN, DERAIL_ANGLE, PLAIN_REACH = 110, 1e5, -55, 6
 
 --- Coordinates may be in any unit: cramped ones are enlarged, and vast ones reduced.
 ---@param plan Plan
@@ -105,7 +105,7 @@ local function draw_piece(piece, line_of, centre)
       local tip = back[1]
       for step = 0, polyline.length(back), 2 do
         local spot = polyline.beyond(back, step)[1]
-        if polyline.distance(spot, drawn.centre) < INDICATOR then
+        if polyline.distance(spot, drawn.centre) < sizes.INDICATOR then
           break
         end
         tip = spot

@@ -7,6 +7,7 @@ local sizes = {
   TEXT_HEIGHT = 10,
   KNOB_BEHIND = 13, -- from a signal's joint
   EXIT_BEHIND = 30,
+  INDICATOR = 18, -- a switch's route indicator
   KNOB_ROOM = 36,
   MARGIN = 24,
 }
