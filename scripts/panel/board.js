@@ -64,7 +64,7 @@ export function drawBoard(board, parent, tower) {
   if (!board.diagram.pieces.length) {
     parent.append(svg("text", { x: 20, y: 30 }, "This plant has no layout. Its inputs and tracks are below; inspect a relay by its name."));
   }
-  const updates = [...drawTrack(board, parent, tower), ...drawLamps(board, parent, drawn), drawTrains(board, parent)];
+  const updates = [...drawTrack(board, parent, tower), ...drawLamps(board, parent, drawn)];
   board.controls.forEach((control, index) => {
     const spot = ["knob", "exit"].includes(control.kind) && spotFor(board.diagram, control);
     if (spot) {
@@ -79,5 +79,5 @@ export function drawBoard(board, parent, tower) {
       updates.push(drawSignal(signal, index, spot, parent, tower));
     }
   });
-  return { updates, drawn };
+  return { updates: [...updates, drawTrains(board, parent)], drawn };
 }

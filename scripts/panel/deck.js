@@ -14,7 +14,9 @@ const HEADINGS = {
 /** @type {Record<string, string>} */
 const SHORT = { normal: "N", reverse: "R", center: "\u2022", left: "L", right: "R" };
 /** @type {Record<string, number>} */
-const HANDLE_ANGLES = { normal: -35, left: -35, reverse: 35, right: 35 };
+const HANDLE_ANGLES = { normal: -35, left: -35, reverse: 35, right: 35, "part-left": -18, "part-right": 18 };
+/** @type {Record<string, number>} */
+const RANKS = { lever: 0, start: 2 };
 const MOST_SHOWN = 40; // a longer group of plain buttons starts folded
 
 /**
@@ -71,11 +73,14 @@ function drawControl(board, index, tower, drawn, updates) {
   if (control.has_light) {
     lights.push(lamp("", "white", (state) => state.controls[index].light, updates, `light of ${kind} ${name}`));
   }
+  const caught = html("div", { class: "caught" }, "part way");
   const handle = html("div", { class: "handle" });
   handle.hidden = !isLever;
   updates.push((state) => {
     const at = actions.findIndex((action) => action.name === state.controls[index].position);
-    handle.style.transform = `rotate(${HANDLE_ANGLES[actions[at]?.name] ?? 0}deg)`;
+    handle.style.transform = `rotate(${HANDLE_ANGLES[state.controls[index].position ?? ""] ?? 0}deg)`;
+    // A lever that a lock has caught on its way back must not look as if it were home.
+    caught.hidden = !isLever || at >= 0;
     if (control.stays) {
       buttons.forEach((one, i) => set(one, "aria-pressed", String(i === at)));
     }
@@ -83,7 +88,8 @@ function drawControl(board, index, tower, drawn, updates) {
   const label = control.label ?? name;
   const plate = isLever && /^\d/.test(name) && !label.split(" ").includes(name) ? `${name} ${label}` : label;
   return html("div", { class: "control", role: "group", "aria-label": `${kind} ${name}` },
-    html("div", { class: "row" }, ...lights), html("div", { class: "name" }, plate), handle, html("div", { class: "row" }, ...buttons));
+    html("div", { class: "row" }, ...lights), html("div", { class: "name" }, plate), handle, caught,
+    html("div", { class: "row" }, ...buttons));
 }
 
 /**
@@ -137,11 +143,11 @@ export function drawDeck(board, parent, tower, drawn) {
   const groups = new Map([["lever", []], ["key", []]]);
   const order = board.controls.map((_, index) => index).filter((index) => !drawn.has(board.controls[index]));
   /** @param {number} index */
-  const rank = (index) => (board.controls[index].kind === "lever" ? 0 : 1);
+  const rank = (index) => RANKS[board.controls[index].kind] ?? 1;
   // Levers come first, since they have first call on a lamp that names their number.
   order.sort((a, b) => rank(a) - rank(b) || board.controls[a].name.localeCompare(board.controls[b].name, "en", { numeric: true }));
   for (const index of order) {
-    const { kind } = board.controls[index];
+    const kind = board.controls[index].group ?? board.controls[index].kind;
     groups.set(kind, [...(groups.get(kind) ?? []), drawControl(board, index, tower, drawn, updates)]);
   }
   groups.set("Lamps", board.lamps.filter((one) => !drawn.has(one)).map((one) => declaredLamp(board, one, one.label ?? one.name, updates)));

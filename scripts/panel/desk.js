@@ -37,6 +37,33 @@ function decode(bytes) {
   }
 }
 
+/**
+ * The up and down arrows bring back earlier lines.
+ * @param {Tower} tower
+ */
+function setUpPrompt(tower) {
+  const field = fieldById("line");
+  /** @type {string[]} */
+  const history = [];
+  let at = 0;
+  byId("prompt").onsubmit = (event) => {
+    event.preventDefault();
+    if (field.value.trim()) {
+      tower.command(field.value);
+      at = history.push(field.value);
+    }
+    field.value = "";
+  };
+  field.onkeydown = (event) => {
+    const to = at + Number(event.key === "ArrowDown") - Number(event.key === "ArrowUp");
+    if (to !== at && to >= 0 && to <= history.length) {
+      event.preventDefault();
+      at = to;
+      field.value = history[at] ?? "";
+    }
+  };
+}
+
 /** @param {Tower} tower */
 export function setUpDesk(tower) {
   byId("speeds").append(...SPEEDS.map((speed) => button(speed ? `${speed}\u00d7` : "Pause", () => tower.send("speed", { speed }))));
@@ -54,22 +81,22 @@ export function setUpDesk(tower) {
   };
   byId("titles").onchange = () => tower.send("scenario", { index: Number(fieldById("titles").value) });
   byId("close-scenario").onclick = () => tower.send("scenario");
-  byId("prompt").onsubmit = (event) => {
-    event.preventDefault();
-    tower.command(fieldById("line").value);
-    fieldById("line").value = "";
-  };
+  setUpPrompt(tower);
 }
 
 /** @param {{kind: string, text: string}[]} entries */
 export function addToLog(entries) {
   const log = byId("log");
-  log.append(...entries.map((entry) => html("div", { class: entry.kind }, entry.text)));
+  const added = entries.map((entry) => html("div", { class: entry.kind }, entry.text));
+  log.append(...added);
   while (log.children.length > MOST_LOGGED) {
     log.firstChild?.remove();
   }
   if (entries.length) {
-    log.scrollTop = log.scrollHeight;
+    const { kind, text } = entries[entries.length - 1];
+    // A long entry is read from its start. The log is far from the levers, so a refusal shows on the board too.
+    log.scrollTop = added[added.length - 1].offsetTop;
+    byId("reply").textContent = kind === "error" || (kind === "output" && !text.includes("\n")) ? text.split("\n")[0] : "";
   }
 }
 

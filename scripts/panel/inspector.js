@@ -26,6 +26,7 @@ function actionsFor(board, { kind, name }) {
  * @param {import("./types.js").Board} board
  * @param {Inspection} inspection
  * @param {import("./types.js").Tower} tower
+ * @returns {Element | undefined} the thing, if it is on the board
  */
 export function showInspection(board, inspection, tower) {
   /** @param {string} name */
@@ -51,7 +52,11 @@ export function showInspection(board, inspection, tower) {
     const { name, note, place } = inspection.coils[index];
     caption.textContent = [name, note, place.replace(/.*\//, "")].filter(Boolean).join(" \u00b7 ");
   });
-  for (const element of byId("board").querySelectorAll("[data-signal], [data-switch]")) {
-    element.classList.toggle("picked", element.getAttribute(`data-${inspection.kind}`) === inspection.name);
-  }
+  const things = [...byId("board").querySelectorAll("[data-signal], [data-switch], [data-track]")];
+  // A crossover's ends go by the name of their lever too.
+  const ends = board.diagram.pieces.filter((piece) => inspection.kind === "switch" && piece.lever === inspection.name);
+  const names = [inspection.name, ...ends.map((piece) => piece.name)];
+  const picked = things.filter((element) => names.includes(element.getAttribute(`data-${inspection.kind}`) ?? ""));
+  things.forEach((element) => element.classList.toggle("picked", picked.includes(element)));
+  return picked[0];
 }

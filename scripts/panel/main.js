@@ -23,6 +23,8 @@ let board;
 let updates = [];
 /** @type {Promise<unknown>} actions go one at a time, so that they keep their order */
 let sending = Promise.resolve();
+/** @type {import("./types.js").Thing | undefined} what has been typed in, until it is found on the board */
+let sought;
 
 /**
  * @param {string} action
@@ -70,6 +72,19 @@ function alertOf(text) {
   }
 }
 
+/**
+ * @param {import("./types.js").News} news
+ * @param {import("./types.js").State} state
+ */
+function trouble({ error, stopped_by: cause, playback }, { halted }) {
+  return [
+    error && `The edited plant did not load. The last good one runs on.\n${error}`,
+    cause && `Stopped: ${cause}`,
+    halted ? "The plant is halted, and every signal reads stop. Mend its file, or Restart."
+      : cause && !playback && "The recording ends here. Choose a speed to go on, or Restart.",
+  ].filter(Boolean).join("\n");
+}
+
 async function redraw() {
   const reply = await post("board", {});
   board = reply.board;
@@ -79,6 +94,7 @@ async function redraw() {
   updates = [...drawing.updates, ...drawDeck(board, byId("deck"), tower, drawing.drawn), listTrains(board, tower)];
   viewport.show(board.diagram);
   byId("log").replaceChildren();
+  byId("knob-help")?.toggleAttribute("hidden", !board.controls.some((control) => control.kind === "knob"));
   Object.assign(known, { generation: reply.generation, version: -1, logged: 0 });
 }
 
@@ -95,10 +111,15 @@ async function refresh() {
     updates.forEach((update) => update(state));
     showDesk(news, state);
     if (news.inspection) {
-      showInspection(board, news.inspection, tower);
+      const element = showInspection(board, news.inspection, tower);
+      if (sought && sought.name === inspect.name) {
+        sought = undefined;
+        if (element) {
+          viewport.seek(element);
+        }
+      }
     }
-    alertOf(news.error ? `The edited plant did not load. The last good one runs on.\n${news.error}`
-      : state.halted && "The plant is halted by an error, and every signal reads stop. See the log, then Restart.");
+    alertOf(trouble(news, state));
     document.body.dataset.ready = "true";
   }
 }
@@ -117,7 +138,11 @@ async function poll() {
 setUpDesk(tower);
 byId("find").onsubmit = (event) => {
   event.preventDefault();
-  tower.inspect({ kind: "any", name: fieldById("wanted").value.trim() });
+  const name = fieldById("wanted").value.trim();
+  if (name) {
+    sought = { kind: "any", name };
+    tower.inspect(sought);
+  }
 };
 byId("back").onclick = () => {
   trail.splice(Math.max(1, trail.length - 1));

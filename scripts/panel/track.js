@@ -95,11 +95,11 @@ export function drawTrack(board, parent, tower) {
   const trackOf = pieces.map((piece) => trackIndex.get(piece.circuit?.toLowerCase() ?? "") ?? -1);
   const spans = pieces.filter((piece) => piece.bridge).flatMap((piece) => piece.ways);
   parent.append(...["girders", "bridge-deck"].flatMap((part) => spans.map((way) => svg("polyline", { class: part, points: listed(way.points) }))));
-  const rails = parent.appendChild(svg("g"));
+  const rails = parent.appendChild(svg("g", { class: "rails" }));
   const updates = pieces.map((piece, index) => drawRails(piece, index, trackOf[index], rails));
   for (const joint of joints.filter((one) => one.buffer || (one.insulated && !one.is_end))) {
     const half = joint.buffer ? 7 : 4;
-    parent.append(svg("line", { class: joint.buffer ? "buffer" : "gap", y1: -half, y2: half, transform: placed(joint, joint) }));
+    rails.append(svg("line", { class: joint.buffer ? "buffer" : "gap", y1: -half, y2: half, transform: placed(joint, joint) }));
   }
   parent.append(...labels.map((label) => svg("text", { x: label.x, y: label.y, "text-anchor": "middle", class: label.kind }, label.text)));
   for (const spot of circuits) {

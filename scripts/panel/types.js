@@ -10,7 +10,7 @@
 /** @typedef {{colour?: string, row?: string, flashing?: boolean}} Arm */
 /** @typedef {{name: string, looks: {aspect: string, arms: Arm[]}[], top: number, plate?: string}} Signal */
 /** @typedef {{name: string, label?: string, line: string}} Action */
-/** @typedef {Thing & {label?: string, at?: Thing, actions: Action[], stays: boolean, has_light: boolean}} Control */
+/** @typedef {Thing & {label?: string, group?: string, at?: Thing, actions: Action[], stays: boolean, has_light: boolean}} Control */
 /** @typedef {{name: string, label?: string, colour: string, flashing?: boolean, at?: Thing, control?: string}} Lamp */
 
 /**
@@ -67,6 +67,7 @@
  * @property {State} [state] absent if nothing has changed, as is the rest
  * @property {number} speed
  * @property {string} [error]
+ * @property {string} [stopped_by]
  * @property {LogEntry[]} log
  * @property {Playback} [playback]
  * @property {Inspection} [inspection]

@@ -4,6 +4,7 @@ import { byId } from "./dom.js";
 const STEP = 1.3;
 const KEY_PAN = 80; // pixels
 const DRAG_FROM = 4; // pixels; less is a click
+const LEGIBLE = 0.75;
 const [LEAST_SCALE, MOST_SCALE, MOST_FITTED] = [0.02, 8, 1.8];
 
 export class Viewport {
@@ -112,13 +113,30 @@ export class Viewport {
   }
 
   /**
+   * Puts something in the middle, large enough to read. A board that can be read whole stays as it is.
+   * @param {Element} target
+   */
+  seek(target) {
+    if (!this.fitted || this.scale < LEGIBLE) {
+      this.zoom(Math.max(1, 1 / this.scale));
+      this.centre(target);
+    }
+  }
+
+  /** @param {Element} target */
+  centre(target) {
+    const [box, own] = [this.element.getBoundingClientRect(), target.getBoundingClientRect()];
+    this.pan(own.left + own.width / 2 - box.left - box.width / 2, own.top + own.height / 2 - box.top - box.height / 2);
+  }
+
+  /**
    * Brings what the keyboard has reached into view.
    * @param {Element} target
    */
   reveal(target) {
     const [box, own] = [this.element.getBoundingClientRect(), target.getBoundingClientRect()];
     if (own.right < box.left || own.left > box.right || own.bottom < box.top || own.top > box.bottom) {
-      this.pan(own.left + own.width / 2 - box.left - box.width / 2, own.top + own.height / 2 - box.top - box.height / 2);
+      this.centre(target);
     }
   }
 }

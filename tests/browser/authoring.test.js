@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { after, test } from "node:test";
-import { folder, launch, open, press, sees, serve, towerman } from "./support.js";
+import { folder, launch, open, press, saveRecording, sees, serve, towerman, type } from "./support.js";
 
 const browser = await launch();
 after(() => browser.close());
@@ -35,12 +35,10 @@ test("a recording passes, and fails on a plant that behaves otherwise", async (t
   await sees(page, "Signal 2R: yellow");
   await page.selectOption("#origin", "enters at west");
   await press(page, "Start train");
-  await page.getByText("at signal 6R").waitFor();
-  const [download] = await Promise.all([page.waitForEvent("download"), press(page, "Save recording")]);
-  const saved = join(folder(t), "recording.scn");
-  await download.saveAs(saved);
+  await page.getByText("mph, at signal 6R").waitFor();
+  const saved = await saveRecording(t, page);
   const text = readFileSync(saved, "utf8");
-  for (const wanted of ["push 2R", "exit 6R", "expect signal 2R yellow", "train T1 enters at west", "expect ~ST"]) {
+  for (const wanted of ["push 2R", "exit 6R", "expect signal 2R yellow", "train T1 enters at west", "expect ~1T", "expect ~ST"]) {
     assert.ok(text.includes(`  ${wanted}\n`), text);
   }
   assert.match(towerman(["test", saved]).text, /1 passed, 0 failed/);
@@ -81,4 +79,85 @@ test("a plant's own controls get a panel, and its words stay text", async (t) =>
   await sees(page, `${markup}: lit`);
   assert.equal(await page.textContent("h1"), markup);
   assert.equal(await page.locator("img, b").count(), 0);
+});
+
+test("a recording expects what came and went between two actions, and outlives a wrong guess", async (t) => {
+  const page = await open(t, browser, (await serve(t, "siding", "--paused")).url);
+  for (const line of ["train A stands at signal 2R", "push 2R", "exit 6R"]) {
+    await type(page, line);
+  }
+  await press(page, "Step");
+  await sees(page, "Signal 2R: yellow");
+  await press(page, "20×");
+  await sees(page, "Signal 2R: red");
+  await type(page, "expect signal 8L green within 3s");
+  await type(page, "occupy ET");
+  const saved = await saveRecording(t, page);
+  assert.match(readFileSync(saved, "utf8"), /expect signal 2R yellow\n[^]*expect signal 2R red\n[^]*occupy ET\n/);
+  assert.match(towerman(["test", saved]).text, /1 passed, 0 failed/);
+});
+
+test("a line that takes time is played in that time, and ends as it does in a test", async (t) => {
+  const home = folder(t, {
+    "a.scn": `plant siding
+      scenario "too soon"
+        train A enters at west
+        Wait 2s  # a comment
+        expect train A at signal 2R within 4min
+        push 2R
+        exit east
+        expect signal 8L red for 1s
+        expect train A above 10mph within 1min
+        expect signal 4R green for 5min
+      scenario "never"
+        expect signal 2R green within 3s`,
+  });
+  const failures = towerman(["test", "a.scn"], home).text.match(/at \S+, expected .*/g);
+  assert.equal(failures.length, 2);
+  const page = await open(t, browser, (await serve(t, "siding", "--scenario", join(home, "a.scn"))).url);
+  await press(page, "2×");
+  await page.locator("#lines .next", { hasText: "at signal 2R" }).waitFor();
+  await page.locator("#clock", { hasText: /^0:00:(0[3-9]|[1-5])/ }).waitFor();
+  await press(page, "Pause");
+  assert.match(await page.textContent("#lines .next"), /at signal 2R/);
+  await press(page, "Step");
+  await page.locator("#lines .next", { hasText: "push 2R" }).waitFor();
+  await press(page, "60×");
+  await page.waitForSelector("#lines .failed");
+  assert.equal(await page.textContent("#reply"), failures[0]);
+  await page.selectOption("#titles", "never");
+  await press(page, "60×");
+  await page.locator("#lines .failed", { hasText: "within 3s" }).waitFor();
+  assert.equal(await page.textContent("#reply"), failures[1]);
+});
+
+test("a name that is typed in may follow its kind, and is found on a big board", async (t) => {
+  const page = await open(t, browser, (await serve(t, "delaware-river", "--paused")).url);
+  const fitted = await page.locator('[data-signal="L42"]').boundingBox();
+  for (const [typed, heading] of [["Switch 41", "Switch 41 is normal"], ["signal 4", "There is no signal 4"], ["signal l42", "Signal L42 shows"]]) {
+    await page.fill("#wanted", typed);
+    await page.press("#wanted", "Enter");
+    await page.locator("#heading", { hasText: heading }).waitFor();
+  }
+  const [found, board] = [await page.locator('[data-signal="L42"].picked').boundingBox(), await page.locator("#board").boundingBox()];
+  assert.ok(found.width > 1.5 * fitted.width);
+  assert.ok(Math.abs(found.x + found.width / 2 - board.x - board.width / 2) < 5);
+});
+
+test("a folder given as the scenario is refused", () => {
+  const { status, text } = towerman(["panel", "siding", "--port", "0", "--scenario", "plants/siding"]);
+  assert.equal(status, 2);
+  assert.match(text, /--scenario takes one \.scn file, not a folder/);
+});
+
+test("a race halts the plant and is named, and Restart clears it", async (t) => {
+  const home = folder(t, {
+    "plant.lua": 'local plant = require("towerman").plant "Race"\nplant:circuits "input GO\\nBUZZ = GO * ~BUZZ"\nreturn plant',
+  });
+  const page = await open(t, browser, (await serve(t, join(home, "plant.lua"))).url);
+  await press(page, "input GO up");
+  await page.locator("#alert", { hasText: /Stopped: race: BUZZ will not settle\s+The plant is halted/ }).waitFor();
+  await press(page, "Restart");
+  await page.locator("#log", { hasText: "The plant has been restarted." }).waitFor();
+  await page.waitForSelector("#alert", { state: "hidden" });
 });

@@ -1,7 +1,9 @@
 // Working the bundled plants in a browser, as an operator would.
 import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { join } from "node:path";
 import { after, test } from "node:test";
-import { launch, open, press, sees, serve, type } from "./support.js";
+import { folder, launch, open, press, program, sees, serve, type } from "./support.js";
 
 const browser = await launch();
 after(() => browser.close());
@@ -42,7 +44,7 @@ test("a TC signal flashes yellow into an occupied block, and is steady once that
 test("the Dock bridge is raised, and only in its order", async (t) => {
   const page = await open(t, browser, (await serve(t, "dock", "--paused")).url);
   await press(page, "lever 99 normal");
-  await page.getByText("lever 99 does not move").waitFor();
+  await page.locator("#reply", { hasText: "lever 99 does not move" }).waitFor();
   for (const lever of ["93", "95", "97"]) {
     await press(page, `lever ${lever} normal`);
   }
@@ -107,4 +109,93 @@ test("two browsers see one plant, and a lost connection recovers", async (t) => 
   await serve(t, "martinez", "--port", first.port);
   await sees(one, "Signal 2Ra: red");
   await one.waitForSelector("#alert", { state: "hidden" });
+});
+
+test("a train is put on an oval, which has no end to enter at", async (t) => {
+  const home = folder(t, {
+    "plant.lua": `local plant = require("towerman").plant "Oval"
+      plant:layout "track A a - b \\n track B b - a \\n signal 2 at b into B \\n signal 4 at a into A"
+      plant:use "nx"
+      return plant`,
+  });
+  const page = await open(t, browser, (await serve(t, join(home, "plant.lua"))).url);
+  await page.selectOption("#origin", "stands at signal 2");
+  await press(page, "Start train");
+  await sees(page, "Track A: occupied");
+  await press(page, "60×");
+  await page.click('[data-knob="2"]');
+  await page.click('[data-exit="4"]');
+  await page.getByText("T1: 0 mph, at signal 4").waitFor();
+  await press(page, "train T1 leaves");
+  await sees(page, "Track B: vacant");
+});
+
+test("a CTC lever stands with its station's code-start button", async (t) => {
+  const page = await open(t, browser, (await serve(t, "delaware-river")).url);
+  const station = page.locator("details", { has: page.getByLabel("lever 45 reverse") });
+  await station.getByLabel("lever 45 reverse").click();
+  await station.getByRole("button", { name: /^start .* push$/ }).click();
+  await press(page, "20×");
+  await station.locator('[data-lamp="45.reverse"].lit').waitFor();
+  assert.match(await station.locator("summary").textContent(), /^Station /);
+  assert.ok(await page.isHidden("#knob-help"));
+});
+
+test("neither a route indicator nor a train hides a lamp", async (t) => {
+  const page = await open(t, browser, (await serve(t, "siding", "--paused")).url);
+  for (const [points, track] of [["1", "1T"], ["3", "3T"]]) {
+    const [one, other] = await Promise.all([`[data-switch="${points}"] .indicator`, `[data-track="${track}"] .occupancy`]
+      .map((selector) => page.locator(selector).boundingBox()));
+    assert.ok(one.x + one.width < other.x || other.x + other.width < one.x || one.y + one.height < other.y, track);
+  }
+  await type(page, "train A stands at signal 4R");
+  await page.waitForSelector('[data-train="A"]');
+  const painted = await page.$$eval("[data-train], .occupancy, .lock", (all) => all.map((one) => one.dataset.train));
+  assert.equal(painted[0], "A");
+});
+
+test("an accident is announced, until the clock goes on", async (t) => {
+  const page = await open(t, browser, (await serve(t, "siding")).url);
+  await type(page, "train A stands at signal 4R");
+  await type(page, "train B enters at west overrun");
+  await press(page, "60×");
+  await page.locator("#alert", { hasText: /Stopped: at .*, train B collides with train A in MT/ }).waitFor();
+  await press(page, "1×");
+  await page.waitForSelector("#alert", { state: "hidden" });
+});
+
+test("a mistyped line is explained, and the up arrow brings it back", async (t) => {
+  const page = await open(t, browser, (await serve(t, "siding", "--paused")).url);
+  await type(page, "psh 2R");
+  await page.locator("#reply", { hasText: /^there is no verb 'psh'; did you mean push\?$/ }).waitFor();
+  await type(page, "push 2R");
+  await page.waitForSelector("#reply", { state: "hidden" });
+  await page.press("#line", "ArrowUp");
+  await page.press("#line", "ArrowUp");
+  assert.equal(await page.inputValue("#line"), "psh 2R");
+});
+
+test("help is shown to its end", async (t) => {
+  const page = await open(t, browser, (await serve(t, "san-francisco", "--paused")).url);
+  await type(page, "help");
+  const shown = await page.locator("#log .output").textContent();
+  assert.equal(shown, execFileSync(program, ["run", "san-francisco"], { input: "help\n", encoding: "utf8" }).trimEnd());
+});
+
+test("a lever that approach locking holds is shown part way", async (t) => {
+  const home = folder(t, {
+    "plant.lua": `local plant = require("towerman").plant "Frame"
+      plant:layout "track A west - a \\n track B a - east \\n signal 2R at a into B"
+      plant:use "lever_frame"
+      return plant`,
+  });
+  const page = await open(t, browser, (await serve(t, join(home, "plant.lua"), "--paused")).url);
+  await press(page, "lever 2 right");
+  await sees(page, "Signal 2R: yellow");
+  await type(page, "occupy A");
+  await press(page, "lever 2 center");
+  await page.getByText("part way").waitFor();
+  await type(page, "wait 10min");
+  await press(page, "lever 2 center");
+  await page.getByText("part way").waitFor({ state: "hidden" });
 });

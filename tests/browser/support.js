@@ -67,6 +67,14 @@ export function press(page, name) {
   return page.getByRole("button", { name, exact: true }).click();
 }
 
+// Downloads the recording, and gives its file.
+export async function saveRecording(context, page) {
+  const [download] = await Promise.all([page.waitForEvent("download"), press(page, "Save recording")]);
+  const saved = join(folder(context), "recording.scn");
+  await download.saveAs(saved);
+  return saved;
+}
+
 export async function type(page, line) {
   await page.fill("#line", line);
   await page.press("#line", "Enter");

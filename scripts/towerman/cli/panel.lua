@@ -24,7 +24,8 @@ local function run(arguments)
   local tower = require("towerman.cli.panel_tower").new(arguments)
   if arguments.scenario then
     local handle <close>, reason = io.open(arguments.scenario, "rb")
-    local text = handle and handle:read "a" or session.reject("cannot read %s", reason or arguments.scenario)
+    local text = handle and handle:read "a"
+      or session.reject("cannot read %s", reason or arguments.scenario .. ": --scenario takes one .scn file, not a folder")
     session.must(tower:open_scenarios(arguments.scenario, text))
   end
   local server <close>, port = listen(arguments)

@@ -1,5 +1,4 @@
 -- All that has been done to the panel's plant since it was loaded, kept as a scenario that passes.
-local findings = require "towerman.cli.findings"
 local format = require "towerman.format"
 local list = require "towerman.list"
 local session = require "towerman.cli.session"
@@ -19,44 +18,49 @@ Recording.__index = Recording
 ---@param tower Tower
 ---@return Recording
 function Recording.new(tower)
-  tower:tool("expectations", true)
+  tower:tool "expectations"
   return setmetatable({ tower = tower, lines = {}, time = 0 }, Recording)
 end
 
---- The waits and expectations that bring the lines up to now.
----@param keep boolean
+--- The waits that bring the lines up to now.
 ---@return string[]
-function Recording:catch_up(keep)
+function Recording:waits()
   local lines, now = {}, self.tower:now()
   for time = self.time, now - 1, LONGEST_WAIT do
     lines[#lines + 1] = "wait " .. format.duration(math.min(LONGEST_WAIT, now - time))
   end
-  self.time = keep and now or self.time
-  return list.extend(lines, self.tower:tool("expectations", keep))
+  return lines
+end
+
+--- Expects whatever has changed since it last looked.
+---@param always? boolean bring the time up to now even if nothing has
+function Recording:observe(always)
+  self.ended = self.ended or #self.lines > MOST_LINES and "it is full" or nil
+  local changed = not self.ended and self.tower:tool "expectations"
+  if changed and (changed[1] or always) then
+    list.extend(list.extend(self.lines, self:waits()), changed)
+    self.time = self.tower:now()
+  end
 end
 
 --- A scenario cannot pass beyond a broken rule or an accident.
----@param failure Failure
-function Recording:fail(failure)
-  self.ended = self.ended or findings.headline(failure)
+---@param cause string
+function Recording:fail(cause)
+  self.ended = self.ended or cause
 end
 
 ---@param line string
 ---@param run fun(): boolean
 ---@return boolean ok
 function Recording:add(line, run)
-  self.ended = self.ended or #self.lines > MOST_LINES and "it is full" or nil
-  if self.ended then
-    return run()
-  end
-  list.extend(self.lines, self:catch_up(true))
+  self:observe(true)
   local ok = run()
   if ok and not self.ended then
     self.time = self.tower:now()
     local is_question = ({ why = true, show = true, help = true })[line:lower():match "^%s*(%a*)"]
     self.lines[#self.lines + 1] = not is_question and line or nil
-    list.extend(self.lines, self:catch_up(true))
   end
+  self:observe()
   return ok
 end
 
@@ -67,7 +71,7 @@ function Recording:text(title)
   local arguments = self.tower.arguments
   local located = session.locate(arguments.plant)
   local plant = located ~= arguments.plant and arguments.plant or system.real_path(located) or located
-  local lines = list.extend(table.move(self.lines, 1, #self.lines, 1, {}), self.ended and {} or self:catch_up(false))
+  local lines = list.extend(table.move(self.lines, 1, #self.lines, 1, {}), self.ended and {} or self:waits())
   lines[#lines + 1] = self.ended and "# The recording ends here: " .. self.ended or nil
   if arguments.rules or arguments.no_rules then
     table.insert(lines, 1, arguments.no_rules and "rules off" or "rules on")

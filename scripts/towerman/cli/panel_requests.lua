@@ -54,7 +54,8 @@ function actions.state(tower, given)
     return reply
   end
   reply.state, reply.speed, reply.error = tower:tool "state", tower.speed, tower.load_error
-  reply.playback, reply.log = tower:describe_playback(), list.filter(tower.log, function(entry)
+  reply.stopped_by, reply.playback = tower.stopped_by, tower.playback and tower.playback:describe()
+  reply.log = list.filter(tower.log, function(entry)
     return entry.id > (tonumber(given.logged) or 0)
   end)
   if type(given.inspect) == "table" then
@@ -72,21 +73,23 @@ function actions.speed(tower, given)
   local speed = type(given.speed) == "number" and given.speed >= 0 and given.speed <= FASTEST and given.speed
   tower.speed = speed or error { refusal = "the speed is from 0 to " .. FASTEST }
   if tower.playback then
-    tower.playback.playing = speed > 0 and not tower.playback.failed
+    tower.playback:set_playing(speed > 0)
   end
 end
 
 function actions.step(tower)
   if tower.playback then
     tower.playback.playing, tower.speed = false, 0
-    tower:step_scenario()
+    tower.playback:step()
   else
     tower:step_time()
   end
 end
 
 function actions.restart(tower)
-  tower:load()
+  if tower:load() then
+    tower:note("output", "The plant has been restarted.")
+  end
 end
 
 function actions.recording(tower, given)
@@ -96,10 +99,10 @@ end
 function actions.scenario(tower, given)
   if given.text then
     tower:open_scenarios(text(given.name, 200):match "[^/]*$", text(given.text, math.maxinteger))
-  elseif given.index then
-    tower:choose_scenario((math.tointeger(given.index) or -1) + 1)
+  elseif given.index and tower.playback then
+    tower:choose_scenario(tower.playback.scenarios, (math.tointeger(given.index) or -1) + 1)
   else
-    tower.playback = nil
+    tower.playback, tower.speed = nil, 0
   end
 end
 

@@ -1,22 +1,14 @@
 -- The one running plant that every browser sees: its clock, its log, its reloading, and a scenario being stepped.
+local Playback = require "towerman.cli.panel_playback"
 local Recording = require "towerman.cli.panel_recording"
 local encoding = require "towerman.encoding"
-local format = require "towerman.format"
+local findings = require "towerman.cli.findings"
 local list = require "towerman.list"
 local session = require "towerman.cli.session"
 local system = require "towerman.system"
 
-local MOST_LOGGED, LONGEST_ENTRY = 60, 4000
-local RELOAD_CHECK_MS, LONGEST_TICK_MS, LONGEST_STEP_MS, PLAY_PAUSE_MS = 300, 250, 10000, 400
-
----@class Playback
----@field scenarios Scenario[]
----@field index integer
----@field done integer steps
----@field playing boolean
----@field failed? boolean
----@field waits_until? integer plant time at which the present `wait` is over
----@field rests_until? integer wall time
+local MOST_LOGGED, LONGEST_ENTRY = 60, 16000
+local RELOAD_CHECK_MS, LONGEST_TICK_MS, LONGEST_STEP_MS = 300, 250, 10000
 
 ---@class Tower
 ---@field arguments table
@@ -28,6 +20,7 @@ local RELOAD_CHECK_MS, LONGEST_TICK_MS, LONGEST_STEP_MS, PLAY_PAUSE_MS = 300, 25
 ---@field log {id: integer, kind: string, text: string}[]
 ---@field stamps table<string, string|false> of the files that the plant is made of
 ---@field load_error? string
+---@field stopped_by? string the broken rule, accident or error that has stopped the clock
 ---@field recording Recording
 ---@field playback? Playback
 local Tower = {}
@@ -90,28 +83,39 @@ function Tower:load()
     self.sandbox:close()
   end
   self.sandbox, self.board, self.load_error, self.generation = sandbox, result, nil, self.generation + 1
-  self.recording, self.owed = Recording.new(self), 0
+  self.recording, self.owed, self.stopped_by = Recording.new(self), 0, nil
   if self.playback then
-    self.playback = { scenarios = self.playback.scenarios, index = self.playback.index, done = 0, playing = false }
+    self.playback = Playback.new(self, self.playback.scenarios, self.playback.index)
   end
   self:call "raise_failure"
   return true
 end
 
---- Calls the plant. A failure is logged, and stops the clock unless it was only a mistyped line.
+--- Calls the plant. A failure is logged, and stops the clock unless it was only a mistyped line or a wrong guess.
 ---@return boolean ok
----@return Failure?
+---@return any result or the failure
 function Tower:call(...)
-  local ok, failure = self.sandbox:call(...)
+  local ok, result = self.sandbox:call(...)
   self.version = self.version + 1
   if not ok then
-    self:note("error", failure.message)
-    if failure.status ~= session.BAD_INPUT then
-      self.speed = 0
-      self.recording:fail(failure)
+    self:note("error", (result.message:gsub("^panel:%d+:%d+: ", "")))
+    local cause = findings.headline(result)
+    if result.status ~= session.BAD_INPUT and not cause:find "^at %S+, expected " then
+      self.speed, self.stopped_by = 0, encoding.decode(cause)
+      self.recording:fail(cause)
     end
   end
-  return ok, failure
+  return ok, result
+end
+
+--- A call that moves time, and so may change what the recording should expect.
+---@return boolean ok
+---@return any result or the failure
+function Tower:move_time(...)
+  self.stopped_by = nil
+  local ok, result = self:call(...)
+  self.recording:observe()
+  return ok, result
 end
 
 ---@param line string
@@ -123,17 +127,11 @@ function Tower:command(line)
   end)
 end
 
----@param milliseconds integer
----@return boolean ok
-function Tower:advance(milliseconds)
-  return milliseconds <= 0 or (self:call("advance_by", milliseconds))
-end
-
 --- Moves time to the next thing that happens.
 function Tower:step_time()
   local now, due = session.must(self.sandbox:call "clock")
   self.speed = 0
-  self:advance(math.min(due and due - now or 1000, LONGEST_STEP_MS))
+  self:move_time("advance_by", math.min(due and due - now or 1000, LONGEST_STEP_MS))
 end
 
 ---@param name string
@@ -147,56 +145,16 @@ function Tower:open_scenarios(name, text)
     self:note("error", result.message)
     return false, result
   end
-  self.playback = { scenarios = result }
-  self:choose_scenario(1)
+  self:choose_scenario(result, 1)
   return true
 end
 
+---@param scenarios Scenario[]
 ---@param index integer
-function Tower:choose_scenario(index)
-  if self.playback and self.playback.scenarios[index] then
-    self.playback, self.speed = { scenarios = self.playback.scenarios, index = index, done = 0, playing = false }, 0
+function Tower:choose_scenario(scenarios, index)
+  if scenarios[index] then
+    self.playback, self.speed = Playback.new(self, scenarios, index), 0
     self:load()
-  end
-end
-
---- Runs the scenario's next line. While playing, a `wait` takes its time, so that it can be watched.
-function Tower:step_scenario()
-  local playback = self.playback
-  local step = playback and not playback.failed and playback.scenarios[playback.index].steps[playback.done + 1]
-  if not step then
-    return
-  end
-  local line = step.text:match "^%s*(.-)%s*$"
-  local ok
-  local amount, unit = line:match "^wait ([%d.]+)(%a+)$"
-  local wait = tonumber(amount or "") and format.MILLISECONDS[unit] and math.tointeger(amount * format.MILLISECONDS[unit])
-  if playback.waits_until then
-    ok, playback.waits_until = self:advance(playback.waits_until - self:now()), nil
-  elseif playback.playing and wait then
-    playback.waits_until = self:now() + wait
-    return
-  else
-    ok = self:command(line)
-  end
-  playback.failed, playback.done, self.version = not ok, playback.done + (ok and 1 or 0), self.version + 1
-  playback.playing = playback.playing and ok and playback.done < #playback.scenarios[playback.index].steps
-end
-
----@param clock integer wall time
----@param elapsed integer
-function Tower:play(clock, elapsed)
-  local playback = self.playback
-  if playback.waits_until then
-    local left, more = playback.waits_until - self:now(), math.floor(elapsed * math.max(1, self.speed))
-    playback.failed = more < left and not self:advance(more)
-    playback.playing = not playback.failed
-    if more >= left then
-      self:step_scenario()
-    end
-  elseif clock >= (playback.rests_until or 0) then
-    playback.rests_until = clock + PLAY_PAUSE_MS // math.max(1, self.speed)
-    self:step_scenario()
   end
 end
 
@@ -219,31 +177,15 @@ function Tower:tick()
     self.next_check = clock + RELOAD_CHECK_MS
     self:reload_if_changed()
   end
-  if self.playback then
-    return self.playback.playing and self:play(clock, elapsed)
-  end
   -- Time moves in tenths of a second, which keeps a recording's waits readable.
   self.owed = self.owed + elapsed * self.speed
   local whole = math.floor(self.owed / 100) * 100
   self.owed = self.owed - whole
-  self:advance(whole)
-end
-
----@return table?
-function Tower:describe_playback()
-  local playback = self.playback
-  return playback and {
-    titles = list.map(playback.scenarios, function(scenario)
-      return scenario.title
-    end),
-    index = playback.index - 1,
-    lines = list.map(playback.scenarios[playback.index].steps, function(step)
-      return step.text:match "^%s*(.-)%s*$"
-    end),
-    done = playback.done,
-    playing = playback.playing,
-    failed = playback.failed or false,
-  }
+  if self.playback then
+    return self.playback.playing and self.playback:play(clock, whole)
+  elseif whole > 0 then
+    self:move_time("advance_by", whole)
+  end
 end
 
 ---@param arguments table

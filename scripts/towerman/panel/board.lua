@@ -1,4 +1,5 @@
 -- What a plant's panel has on it, as plain data for the page: the diagram, the controls and the lamps.
+local circuit = require "towerman.circuit"
 local list = require "towerman.list"
 local looks = require "towerman.panel.looks"
 
@@ -22,10 +23,26 @@ function board.controls(plant)
   return controls
 end
 
+--- A CTC lever does nothing until its station's code is started, so it belongs beside that button.
+---@param plant Plant
+---@return table<string, string> headings by the inputs that each station's code carries
+local function stations_of_inputs(plant)
+  local headings = {}
+  for _, station in ipairs(plant:list "field station") do
+    for _, step in ipairs(station.controls and station.controls.steps or {}) do
+      circuit.each_contact(plant:circuit_of(plant:id(step.source[1])), function(name)
+        headings[name] = headings[name] or "Station " .. station.name
+      end)
+    end
+  end
+  return headings
+end
+
 ---@param plant Plant
 ---@param control Control
+---@param stations table<string, string>
 ---@return table
-local function describe_control(plant, control)
+local function describe_control(plant, control, stations)
   local actions = list.map(control.actions, function(action)
     local input_line = action == "pulse" and "pulse " .. control.name or ("set %s %s"):format(control.name, action)
     local line = control.kind == "input" and input_line or plant:line_for(control, action)
@@ -35,6 +52,7 @@ local function describe_control(plant, control)
     kind = control.kind,
     name = control.name,
     label = control.label,
+    group = control.inputs and stations[control.inputs[1]],
     at = looks.place_of(control.at),
     actions = actions,
     stays = control.position ~= nil,
@@ -54,6 +72,7 @@ end
 ---@param plant Plant
 ---@return table
 function board.describe(plant)
+  local stations = stations_of_inputs(plant)
   return {
     title = plant.title,
     diagram = require "towerman.diagram"(plant),
@@ -61,7 +80,7 @@ function board.describe(plant)
       return looks.of_signal(plant, signal)
     end),
     controls = list.map(board.controls(plant), function(control)
-      return describe_control(plant, control)
+      return describe_control(plant, control, stations)
     end),
     lamps = looks.of_lamps(plant),
     tracks = require("towerman.hosting").list(plant).tracks,

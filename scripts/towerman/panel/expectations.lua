@@ -5,13 +5,26 @@ local list = require "towerman.list"
 
 local expectations = {}
 
-local last
+---@type table<string, true>?, {signals: string[], switches: string[]}, integer[]
+local last, names, shown
 
---- Every expectation that holds now, in a fixed order. A plant with no signals has only its relays to show.
+--- The tracks, and the relays too if the plant has no signals to show.
+---@param plant Plant
+---@return integer[]
+local function shown_ids(plant)
+  local ids = {}
+  for id in plant:each_id() do
+    local kind = kernel.definition(id)
+    ids[#ids + 1] = (kind == "track" or kind == "relay" and not names.signals[1] and plant.layers[id] ~= "rule") and id or nil
+  end
+  return ids
+end
+
+--- Every expectation that holds now, in a fixed order.
 ---@param plant Plant
 ---@return string[]
 local function holding(plant)
-  local names, lines = hosting.list(plant), {}
+  local lines = {}
   for _, name in ipairs(names.signals) do
     lines[#lines + 1] = ("expect signal %s %s"):format(name, plant:aspect(name))
   end
@@ -22,22 +35,20 @@ local function holding(plant)
   for _, lamp in ipairs(plant:list "lamp") do
     lines[#lines + 1] = ("expect lamp %s %s"):format(lamp.name, plant:get(lamp.lit) and "lit" or "dark")
   end
-  for id in plant:each_id() do
-    local kind = kernel.definition(id)
-    if kind == "track" or kind == "relay" and not names.signals[1] and plant.layers[id] ~= "rule" then
-      lines[#lines + 1] = ("expect %s%s"):format(kernel.get(id) and "" or "~", kernel.name(id))
-    end
+  for _, id in ipairs(shown) do
+    lines[#lines + 1] = ("expect %s%s"):format(kernel.get(id) and "" or "~", kernel.name(id))
   end
   return lines
 end
 
 ---@param plant Plant
----@param keep boolean whether the next call counts from now
 ---@return string[]
-function expectations.changed(plant, keep)
+function expectations.changed(plant)
+  names = names or hosting.list(plant)
+  shown = shown or shown_ids(plant)
   local lines = holding(plant)
   local before = last or list.set(lines)
-  last = (keep or not last) and list.set(lines) or last
+  last = list.set(lines)
   return list.filter(lines, function(line)
     return not before[line]
   end)

@@ -10,6 +10,7 @@ local why = require "towerman.tools.why"
 local inspection = {}
 
 local MOST_CONTACTS, MOST_READERS = 300, 40
+local KIND_WORDS = { signal = "signal", switch = "switch", relay = "relay", track = "relay", input = "relay" }
 
 ---@param tree Circuit
 ---@param budget {left: integer}
@@ -114,19 +115,25 @@ function kinds.relay(plant, name)
     { coil_of(plant, id) }, readers(plant, id)
 end
 
---- With the kind "any", a name that is typed in: a relay first, then a signal, then a switch.
+--- With the kind "any", a name that is typed in: a relay first, then a signal, then a switch, unless it
+--- follows the word for its kind.
 ---@param plant Plant
 ---@param kind string
 ---@param name string
 ---@return table
 function inspection.read(plant, kind, name)
-  if not kinds[kind] then
+  local word, rest = name:match "^(%a+)%s+(%S+)$"
+  if not kinds[kind] and word and KIND_WORDS[word:lower()] then
+    kind, name = KIND_WORDS[word:lower()], rest
+  elseif not kinds[kind] then
     kind = kernel.find(name) and "relay" or plant:find("signal", name) and "signal" or plant:find("switch", name) and "switch"
   end
   if kind == "relay" and not kernel.find(name) or kind ~= "relay" and not (kind and plant:find(kind, name)) then
     local heading = kind and ("There is no %s %s%s"):format(kind, name, suggest(name, list.names(plant:list(kind))))
     return { kind = "none", name = name, heading = heading or plant:unknown_name(name), why = {}, coils = {} }
   end
+  local placed = kind == "switch" and plant.track_plan:find("piece", name)
+  name = kind == "relay" and kernel.name(kernel.find(name)) or (placed or plant:object(kind, name)).name
   local heading, lines, coils, read_by = kinds[kind](plant, name)
   local shown_as = kind == "relay" and kernel.definition(kernel.find(name)) == "track" and "track" or kind
   return { kind = shown_as, name = name, heading = heading, why = lines, coils = coils, readers = read_by }
