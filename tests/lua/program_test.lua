@@ -99,6 +99,16 @@ plant.lua:7:1: warning: relay IDLE is unused: no circuit has a contact of it
   support.expect(support.towerman(project(), "check --strict ."), 0)
 end
 
+function tests.test_check_notices_a_mistyped_joint_and_a_forgotten_module()
+  local layout = "plant:layout [[\ntrack A w - a\nswitch 1 a - b / c in 1T\ntrack B b - e\ntrack C %s - f\n"
+    .. "signal 2 at a into 1T\nsignal 4 at b into 1T\n]]\n%s"
+  support.expect(exactly.on_plant(layout:format("c", 'plant:use "nx"'), "check --strict"), 0)
+  support.expect(exactly.on_plant(layout:format("cc", 'plant:use "nx"'), "check --strict"), 1,
+    ":4:1: warning: switch 1 leads to nothing at joint c,")
+  support.expect(exactly.on_plant(layout:format("c", ""), "check --strict"), 1,
+    "warning: signal 2 has no aspects, like 1 more", "warning: switch 1 has no machine or stand:")
+end
+
 function tests.test_check_looks_through_the_librarys_relays()
   local result = exactly.on_plant([[
 plant:layout "track AT w - a\nswitch 1 a - b / c in 1T\nsignal 2 at a into 1T\nsignal 4 at b into 1T"

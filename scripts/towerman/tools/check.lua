@@ -1,4 +1,4 @@
--- What `towerman check` reports: counts, unused relays, and circuits that can never close.
+-- What `towerman check` reports: counts, unused relays, circuits that can never close, and gaps in the layout.
 local circuit = require "towerman.circuit"
 local kernel = require "towerman.kernel"
 local list = require "towerman.list"
@@ -97,6 +97,32 @@ local function find_used(plant)
   return used
 end
 
+--- A forgotten module leaves the layout dead, and a mistyped joint leaves a switch leading nowhere.
+---@param plant Plant
+---@param warn fun(place: Place, message: string)
+local function check_layout(plant, warn)
+  local function warn_dead(things, kind, lacks)
+    if things[1] then
+      local others = things[2] and (", like %d more"):format(#things - 1) or ""
+      warn(things[1].place, ('%s %s has no %s%s: wire it, or add a module such as plant:use "nx"'):format(
+        kind, things[1].name, lacks, others))
+    end
+  end
+  warn_dead(list.filter(plant.track_plan.signals, function(signal)
+    return not plant:find("signal", signal.name)
+  end), "signal", "aspects")
+  warn_dead(list.filter(plant.track_plan.pieces, function(piece)
+    return piece.lever and not plant:find("points", piece.name)
+  end), "switch", "machine or stand")
+  for _, joint in ipairs(plant.track_plan.joints) do
+    local piece = joint.ports[1].piece
+    if piece.ports[3] and not joint.ports[2] and not piece.attributes.buffer then
+      warn(piece.place, ("%s %s leads to nothing at joint %s, which is named only once"):format(
+        piece.kind, piece.name, joint.name))
+    end
+  end
+end
+
 ---@param plant Plant
 ---@return string[]
 function check.warnings(plant)
@@ -107,6 +133,9 @@ function check.warnings(plant)
   end
   for _, warning in ipairs(plant:list "warning") do
     warn(warning.place, warning.message)
+  end
+  if not plant.imported then
+    check_layout(plant, warn)
   end
   local used, closable = find_used(plant), find_closable(plant)
   for id in plant:each_id() do
