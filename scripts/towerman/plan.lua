@@ -325,6 +325,14 @@ function Plan:accept(kind, ...)
   end
 end
 
+--- The words for switches that are thrown by hand.
+function Plan:accept_stands()
+  for _, kind in ipairs { "switch", "slip", "derail" } do
+    self:accept(kind, "hand")
+  end
+  self:accept("switch", "spring")
+end
+
 --- A word that no module reads is most likely mistyped.
 function Plan:check_attributes()
   for _, word in ipairs(self.unread) do

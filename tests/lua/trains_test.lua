@@ -160,6 +160,14 @@ function tests.test_calls()
   passes(LINE, calling:format "for 1s" .. "wait 25s\ntrain T stop\nexpect B for 1h")
 end
 
+function tests.test_a_switch_wired_by_hand_takes_its_spring_from_the_layout()
+  local plant = layout("track A west - a\nswitch 1 a - b / c in 1T %s\ntrack B b - east\ntrack C c - north",
+    'plant:hand_switch "1"')
+  local trails = "train T enters at north\nexpect train T gone within 5min"
+  passes(plant:format "spring", trails)
+  fails(plant:format "hand", trails, "through")
+end
+
 function tests.test_a_missed_call_does_not_block_the_next()
   passes(LINE, "train T enters at west\nwait 24s\ntrain T stops in A\ntrain T stops in C\nwait 1h\nexpect train T in C")
 end

@@ -283,7 +283,10 @@ end
 ---@return Switch
 function Plant:hand_switch(name, given)
   name = self:device_name(name, "plant:hand_switch")
-  local chosen = options.merge(given, { spring = false, locked = false }, "hand switch " .. name)
+  local lever = self.track_plan:find("lever", name)
+  local marked = lever and lever.pieces[1].attributes.spring ~= nil
+  local chosen = options.merge(given, { spring = marked or false, locked = false }, "hand switch " .. name)
+  self.track_plan:accept_stands()
   if native.host_field then
     return add_reported_hand_switch(self, name, chosen)
   end

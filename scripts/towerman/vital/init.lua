@@ -68,10 +68,7 @@ function Vital.of(plant, given)
     vital.configured, vital.asked, vital.conditions, vital.networks, vital.wired = {}, {}, {}, {}, false
     plant.vital, vital.releases, vital.repeaters = vital, {}, {}
     plan:accept("signal", "automatic", "dwarf", "release", "approach", "overlap", "flank")
-    for _, kind in ipairs { "switch", "slip", "derail" } do
-      plan:accept(kind, "hand")
-    end
-    plan:accept("switch", "spring")
+    plan:accept_stands()
     plan:accept("track", "open")
     plant:finally(function()
       vital:wire()
