@@ -24,6 +24,25 @@ function tests.test_the_sound_junction_comes_through_with_progress_shown()
   lu.assertEquals(expect(soak(junction(), "--single-faults --quiet"), 0, "18 vital relays killed in turn").err, "")
 end
 
+function tests.test_a_layout_with_no_way_in_gets_trains_too()
+  local oval = support.plant [=[
+    plant:layout [[
+      track  AT a - b
+      switch 1  b - c / d in 1T
+      track  BT c - e
+      track  CT d - f
+      switch 3  g - e / f in 3T
+      track  DT g - a
+      signal 2 at b into 1T
+      signal 4 at e into 3T
+      signal 6 at f into 3T
+      signal 8 at g into 3T
+    ]]
+    plant:use "nx"]=]
+  local result = expect(support.towerman(support.folder { ["plant.lua"] = oval }, "soak plant.lua --steps 8000 -q"), 0)
+  lu.assertTrue(tonumber(result.out:match "with (%d+) train") > 10, result.out)
+end
+
 for name, case in pairs {
   opposing_signals = { "conflict", "R * ~L * LAS", "R * (LAS + L)", "L * ~R * RAS", "L * (RAS + R)" },
   no_lock = { "switches", 'locked = "~LR"', 'locked = "~LR * ahead"' },

@@ -14,6 +14,7 @@ local list = require "towerman.list"
 ---@field tracks string[]
 ---@field shunted string[]
 ---@field entrances string[]
+---@field berths PlanSignal[] where trains are put, in a plant that has no way in
 ---@field relays string[] that may die
 ---@field queued string[] the rest of a passage
 ---@field faulty boolean
@@ -26,7 +27,7 @@ World.__index = World
 
 local WAITS = { "1ms", "200ms", "1s", "2s", "4s", "5s", "5s", "6s", "7s", "10s", "15s", "20s", "30s", "59s", "61s", "3min" }
 local LOSSES = { "1s", "3s", "5s" }
-local MOST_TRAINS, TRAIN_NAMES = 6, 12
+local MOST_TRAINS, TRAIN_NAMES, SHORTEST_BERTH = 6, 12, 40
 
 --- Something to choose while a relay is up, or a track down.
 ---@alias Choice {id: integer?, thing: any}
@@ -41,6 +42,12 @@ end
 ---@return boolean
 local function is_shunted(choice)
   return not kernel.get(choice.id) and kernel.due(choice.id) == nil
+end
+
+---@param train Train
+---@return boolean
+local function is_moving(train)
+  return not train.at_signal
 end
 
 ---@return Train[]
@@ -142,7 +149,19 @@ function World:start_train()
   local service = self.chance:roll(2) == 1 and self.chance:pick(self.plant:list "service")
   local joint = self.chance:pick(self.entrances)
   local how = service and "runs as " .. service.name or joint and "enters at " .. joint
+  how = how or self:berth()
   return how and { ("train %s %s"):format(name, how) }
+end
+
+--- A train is lifted onto the track only where that is vacant, and while all others stand.
+---@return string?
+function World:berth()
+  local signal = self.chance:pick(self.berths)
+  local piece = signal and signal.port.facing.piece
+  local is_free = piece and self.plant:get(piece.circuit) and not (self:running()[1] and self.plant.trains.on[piece][1])
+  if is_free and not self.chance:pick_where(self:running(), is_moving) then
+    return ("stands at signal %s length %dft"):format(signal.name, math.min(piece.length // 2, 300))
+  end
 end
 
 --- Standing trains are taken away now and then, or two that face each other would stay for good.
@@ -239,6 +258,13 @@ local function guarded_entrances(plan)
   end)
 end
 
+---@param signal PlanSignal
+---@return boolean?
+local function has_berth(signal)
+  local piece = signal.port.facing and signal.port.facing.piece
+  return piece and piece.kind == "track" and piece.circuit and piece.length >= SHORTEST_BERTH
+end
+
 --- Looks up once the relays that choices depend on.
 function World:find_choices()
   local plant = self.plant
@@ -282,9 +308,11 @@ function World.new(plant, chance, with_trains, relays)
   local world = setmetatable({ plant = plant, chance = chance, relays = relays, next_loss = 0, moves = {} }, World)
   world.tracks, world.shunted, world.queued = {}, {}, {}
   world.entrances = guarded_entrances(plant.track_plan)
+  world.berths = list.filter((world.entrances[1] or plant:list("service")[1]) and {} or plant.track_plan.signals, has_berth)
   world:take_stock()
   world:find_choices()
-  with_trains = with_trains and plant.trains and plant.monitor and (world.entrances[1] or plant:list("service")[1])
+  with_trains = with_trains and plant.trains and plant.monitor
+    and (world.entrances[1] or plant:list("service")[1] or world.berths[1])
   world.opening = with_trains and { "trains vanish at stop signals" } or nil
   local shares = {
     { World.wait, 12 }, { World.work_control, plant:list("knob")[1] and 6 or 20 }, { World.push_knob, 8 }, { World.cancel, 4 },
