@@ -13,9 +13,12 @@ function clockText(milliseconds) {
   return `${Math.floor(seconds / 3600)}:${parts.join(":")}.${Math.floor(milliseconds / 100) % 10}`;
 }
 
-/** @param {Tower} tower */
-async function saveRecording(tower) {
-  const reply = await tower.send("recording");
+/**
+ * @param {Tower} tower
+ * @param {boolean} earlier
+ */
+async function saveRecording(tower, earlier) {
+  const reply = await tower.send("recording", { earlier });
   if (reply) {
     const address = URL.createObjectURL(new Blob([reply.text], { type: "text/plain" }));
     html("a", { href: address, download: "recording.scn" }).click();
@@ -70,7 +73,8 @@ export function setUpDesk(tower) {
   byId("step").onclick = () => tower.send("step");
   byId("restart").onclick = () => tower.send("restart");
   byId("repair").onclick = () => tower.command("repair all");
-  byId("save").onclick = () => saveRecording(tower);
+  byId("save").onclick = () => saveRecording(tower, false);
+  byId("save-earlier").onclick = () => saveRecording(tower, true);
   byId("open").onclick = () => byId("file").click();
   byId("file").onchange = async () => {
     const file = fieldById("file").files?.[0];
@@ -120,6 +124,7 @@ export function showDesk(news, state) {
   const speed = news.playback && !news.playback.playing ? 0 : news.speed;
   byId("clock").textContent = clockText(state.time);
   SPEEDS.forEach((one, i) => set(byId("speeds").children[i], "aria-pressed", String(one === speed)));
+  byId("save-earlier").hidden = !news.has_earlier;
   byId("trouble").hidden = state.faults.length === 0;
   rebuild(byId("faults"), state.faults, () => state.faults.map((fault) => html("li", {}, fault)));
   byId("playback").hidden = !news.playback;

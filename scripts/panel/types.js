@@ -68,6 +68,7 @@
  * @property {number} speed
  * @property {string} [error]
  * @property {string} [stopped_by]
+ * @property {boolean} has_earlier whether a recording from before the last load can be saved
  * @property {LogEntry[]} log
  * @property {Playback} [playback]
  * @property {Inspection} [inspection]

@@ -46,6 +46,18 @@ test("a recording passes, and fails on a plant that behaves otherwise", async (t
   assert.equal(towerman(["test", saved]).status, 1);
 });
 
+test("a recording outlives a restart", async (t) => {
+  const page = await open(t, browser, (await serve(t, "siding", "--paused")).url);
+  await page.click('[data-knob="2R"]');
+  await sees(page, "Knob 2R: flashing");
+  assert.equal(await page.isVisible("#save-earlier"), false);
+  await press(page, "Restart");
+  await sees(page, "Knob 2R: dark");
+  await press(page, "Restart");
+  const [download] = await Promise.all([page.waitForEvent("download"), press(page, "Save earlier one")]);
+  assert.match(readFileSync(await download.path(), "utf8"), /^ {2}push 2R$/m);
+});
+
 test("a refutation from prove is stepped through to the broken rule", async (t) => {
   const miswired = siding.replace("return plant", 'plant:feed("2RHR", "2RRS")\nreturn plant');
   const home = folder(t, { "plant.lua": miswired });

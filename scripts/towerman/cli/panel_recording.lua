@@ -11,6 +11,7 @@ local LONGEST_WAIT = 3600000 -- each line has a time limit of its own
 ---@field tower Tower
 ---@field lines string[]
 ---@field time integer that the lines have reached
+---@field worked? boolean a person has done something
 ---@field ended? string why nothing more is recorded
 local Recording = {}
 Recording.__index = Recording
@@ -59,6 +60,7 @@ function Recording:add(line, run)
     self.time = self.tower:now()
     local is_question = ({ why = true, show = true, help = true })[line:lower():match "^%s*(%a*)"]
     self.lines[#self.lines + 1] = not is_question and line or nil
+    self.worked = self.worked or not (is_question or self.tower.playback)
   end
   self:observe()
   return ok

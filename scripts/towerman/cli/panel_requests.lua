@@ -55,6 +55,7 @@ function actions.state(tower, given)
   end
   reply.state, reply.speed, reply.error = tower:tool "state", tower.speed, tower.load_error
   reply.stopped_by, reply.playback = tower.stopped_by, tower.playback and tower.playback:describe()
+  reply.has_earlier = tower.earlier_recording ~= nil
   reply.log = list.filter(tower.log, function(entry)
     return entry.id > (tonumber(given.logged) or 0)
   end)
@@ -93,7 +94,8 @@ function actions.restart(tower)
 end
 
 function actions.recording(tower, given)
-  return { text = tower.recording:text(text(given.title or "recorded on the panel")) }
+  local earlier = given.earlier and tower.earlier_recording
+  return { text = earlier or tower.recording:text(text(given.title or "recorded on the panel")) }
 end
 
 function actions.scenario(tower, given)

@@ -22,6 +22,7 @@ local RELOAD_CHECK_MS, LONGEST_TICK_MS, LONGEST_STEP_MS = 300, 250, 10000
 ---@field load_error? string
 ---@field stopped_by? string the broken rule, accident or error that has stopped the clock
 ---@field recording Recording
+---@field earlier_recording? string the last one that a reload or a restart ended
 ---@field playback? Playback
 local Tower = {}
 Tower.__index = Tower
@@ -80,6 +81,9 @@ function Tower:load()
     return false, result
   end
   if self.sandbox then
+    if self.recording.worked then
+      self.earlier_recording = self.recording:text "recorded on the panel"
+    end
     self.sandbox:close()
   end
   self.sandbox, self.board, self.load_error, self.generation = sandbox, result, nil, self.generation + 1
