@@ -100,7 +100,7 @@ function tests.test_the_graph_escapes_its_names()
   support.expect(support.towerman(folder, "run plant.lua --graph g.svg", "wait 10s\noccupy AT\nwait 20s\n"), 0)
   local svg = support.read(folder .. "/g.svg")
   lu.assertStrContains(svg, ">&lt;a&gt;<")
-  lu.assertStrContains(svg, ">&quot;&amp; ?%s<")
+  lu.assertStrContains(svg, ">&quot;&amp;?\u{FF}%s<")
   lu.assertStrMatches(svg, '.*class="passage" x="340.0" y="%d+" width="200.0".*')
 end
 
