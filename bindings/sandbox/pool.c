@@ -9,6 +9,8 @@
 #include <unistd.h>
 
 enum {
+    CACHE_LINE = 64,
+    RUN = 16 << 10, /* bytes that are cut into blocks at once */
     HUGE_PAGE = 2 << 20,
 /* AddressSanitizer sees only the blocks that are outside the region. */
 #if defined(__SANITIZE_ADDRESS__)
@@ -34,6 +36,8 @@ void twr_pool_open(twr_pool *pool, size_t size) {
     size = size < LARGEST_REGION ? size : LARGEST_REGION;
     char *region = resize_outside(NULL, 0, size);
     *pool = (twr_pool){.region = region, .size = region ? size : 0};
+    /* A Lua table fills one cache line, if it starts at one. */
+    pool->used = pool->size > CACHE_LINE ? CACHE_LINE - (uintptr_t)region % CACHE_LINE : 0;
 }
 
 void twr_pool_close(twr_pool *pool) {
@@ -49,31 +53,38 @@ static size_t class_of(size_t size) {
     return (size - 1) / TWR_POOL_GRAIN;
 }
 
+static void give_back(twr_pool *pool, void *block, size_t size) {
+    void **first = &pool->freed[class_of(size)];
+    memcpy(block, first, sizeof *first);
+    *first = block;
+}
+
+/* Blocks of one size lie together, so that Lua's collector sweeps them in few cache lines. */
+static void cut_run(twr_pool *pool, size_t size) {
+    size_t rounded = (class_of(size) + 1) * TWR_POOL_GRAIN;
+    for (size_t i = RUN / rounded; i > 0; i--) {
+        give_back(pool, pool->region + pool->used + (i - 1) * rounded, size);
+    }
+    pool->used += RUN;
+}
+
 static void *take(twr_pool *pool, size_t size) {
     if (size > TWR_POOL_LARGEST) {
         return resize_outside(NULL, 0, size);
     }
     void **first = &pool->freed[class_of(size)];
-    void *block = *first;
-    if (block) {
-        memcpy(first, block, sizeof *first);
-#if defined(__GNUC__)
-        __builtin_prefetch(*first);
-#endif
-        return block;
+    if (!*first && pool->size - pool->used >= RUN) {
+        cut_run(pool, size);
     }
-    size_t rounded = (class_of(size) + 1) * TWR_POOL_GRAIN;
-    if (rounded > pool->size - pool->used) {
+    void *block = *first;
+    if (!block) {
         return malloc(size);
     }
-    pool->used += rounded;
-    return pool->region + pool->used - rounded;
-}
-
-static void give_back(twr_pool *pool, void *block, size_t size) {
-    void **first = &pool->freed[class_of(size)];
-    memcpy(block, first, sizeof *first);
-    *first = block;
+    memcpy(first, block, sizeof *first);
+#if defined(__GNUC__)
+    __builtin_prefetch(*first);
+#endif
+    return block;
 }
 
 void *twr_pool_resize(void *context, void *block, size_t old_size, size_t new_size) {

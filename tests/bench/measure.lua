@@ -5,9 +5,17 @@ local shell = require "shell"
 local signal_line = require "signal_line"
 
 local SIZES = {
-  full = { runs = 5, load_runs = 20, nx_plant = "oakland", operations = 10000, relays = 1000000, events = 1000000, layout = 40 },
-  small = { runs = 1, load_runs = 1, nx_plant = "siding", operations = 100, relays = 10000, events = 10000, layout = 2 },
+  full = {
+    runs = 5, load_runs = 20, nx_plant = "oakland", operations = 10000, relays = 1000000, events = 1000000,
+    -- The first two have about as many relays as Oakland.
+    layouts = { { "crossovers", 40 }, { "sidings", 12 }, { "sidings", 40 } },
+  },
+  small = {
+    runs = 1, load_runs = 1, nx_plant = "siding", operations = 100, relays = 10000, events = 10000,
+    layouts = { { "crossovers", 2 }, { "sidings", 1 } },
+  },
 }
+local SHAPES = { crossovers = require "layouts.ladder", sidings = (require "sidings") }
 local SPEED_SCENARIO = "../shared/cases/nxsys/irt240/speed.scn"
 
 local is_small = arg[1] == "--small" and table.remove(arg, 1)
@@ -20,7 +28,8 @@ end
 
 local function judge(what, figure, unit, bound, target)
   local met = bound == "at most" and figure <= target or bound == "at least" and figure >= target
-  say("%-44s %8.2f %-7s %s", what, figure, unit, is_small and "" or ("%s: %s %g"):format(met and "met" or "MISSED", bound, target))
+  local verdict = ("%s: %s %g"):format(met and "met" or "MISSED", bound, target)
+  say("%-44s %8.2f %-7s %s", what, figure, unit, is_small and "" or verdict)
 end
 
 local function time_to_load(plant)
@@ -106,21 +115,21 @@ end
 
 function parts.layouts()
   local folder = shell.folder "layouts"
-  for _, shape in ipairs { { "crossovers", (require "layouts.ladder") }, { "sidings", (require "sidings") } } do
-    local files = {}
-    for index, count in ipairs { size.layout, size.layout * 10 } do
-      files[index] = saved(folder, shape[1] .. count .. ".lua",
-        ('local plant = require("towerman").plant "Layout"\n%splant:use "nx"\nreturn plant\n'):format(shape[2](count)))
+  for _, layout in ipairs(size.layouts) do
+    local shape, counts, files = layout[1], { layout[2], layout[2] * 10 }, {}
+    for index, count in ipairs(counts) do
+      files[index] = saved(folder, shape .. count .. ".lua",
+        ('local plant = require("towerman").plant "Layout"\n%splant:use "nx"\nreturn plant\n'):format(SHAPES[shape](count)))
     end
     -- The mean of ten, since one short run is likelier than a long one to find the machine quiet.
     local seconds = { shell.least(size.runs, mean_of(10, time_to_load(files[1])), time_to_load(files[2])) }
     local memory = { memory_to_load(files[1]), memory_to_load(files[2]) }
-    for index, count in ipairs { size.layout, size.layout * 10 } do
-      say("%d %s: %d names, %.0f ms, %.1f MB", count, shape[1], memory[index].names, seconds[index] * 1e3,
+    for index, count in ipairs(counts) do
+      say("%d %s: %d names, %.0f ms, %.1f MB", count, shape, memory[index].names, seconds[index] * 1e3,
         memory[index].peak_bytes / 2 ^ 20)
     end
-    judge("load time, ten times the " .. shape[1], seconds[2] / seconds[1], "times", "at most", 12)
-    judge("memory, ten times the " .. shape[1], memory[2].peak_bytes / memory[1].peak_bytes, "times", "at most", 12)
+    judge("load time", seconds[2] / seconds[1], "times", "at most", 12)
+    judge("memory", memory[2].peak_bytes / memory[1].peak_bytes, "times", "at most", 12)
   end
 end
 
