@@ -96,8 +96,8 @@ foreach(file IN LISTS plant_files)
 endforeach()
 if(ABC_PROGRAM AND NOT TOWERMAN_SANITIZE)
     towerman_test(mutate/siding ${program} test plants/siding --quiet --mutate --sample 60 --at-least 90)
-    towerman_test(mutate/line ${program} test tests/scenarios/two_way_line.scn.lua --quiet --mutate --wired-in towerman/modules/
-        --at-least 100)
+    towerman_test(mutate/lines ${program} test tests/scenarios/two_way_line.scn.lua tests/scenarios/coded_line.scn.lua
+        --quiet --mutate --wired-in towerman/modules/ --at-least 100)
 endif()
 
 find_program(NODE_PROGRAM node)
