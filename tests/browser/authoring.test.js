@@ -156,6 +156,35 @@ test("a name that is typed in may follow its kind, and is found on a big board",
   assert.ok(Math.abs(found.x + found.width / 2 - board.x - board.width / 2) < 5);
 });
 
+test("a scenario in Lua is stepped through as the lines that it amounts to", async (t) => {
+  const home = folder(t, {
+    "loop.scn.lua": `local suite = require("towerman").scenarios "siding"
+      suite:scenario("loops", function(run, plant)
+        plant:operate("knob", "2R", "push")
+        run "exit 6R"
+        plant:wait "4s"
+        for _, track in ipairs { "WT", "ET" } do
+          plant:occupy(track)
+        end
+        run("expect signal %s yellow", "2R")
+      end)
+      suite:scenario("fails in Lua", function(run)
+        run "occupy MT"
+        assert(false, "my own check")
+      end)
+      return suite`,
+  });
+  const page = await open(t, browser, (await serve(t, "siding", "--scenario", join(home, "loop.scn.lua"))).url);
+  await page.waitForSelector("#lines .next");
+  assert.deepEqual(await page.locator("#lines li").allTextContents(),
+    ["push 2R", "exit 6R", "wait 4s", "occupy WT", "occupy ET", "expect signal 2R yellow"]);
+  await press(page, "60×");
+  await page.waitForSelector("#lines li:last-child.done");
+  await sees(page, "Track ET: shunted by hand");
+  await page.selectOption("#titles", "1");
+  await page.locator("#log .error", { hasText: "my own check" }).waitFor();
+});
+
 test("a folder given as the scenario is refused", () => {
   const { status, text } = towerman(["panel", "siding", "--port", "0", "--scenario", "plants/siding"]);
   assert.equal(status, 2);

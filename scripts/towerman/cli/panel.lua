@@ -23,10 +23,10 @@ end
 local function run(arguments)
   local tower = require("towerman.cli.panel_tower").new(arguments)
   if arguments.scenario then
-    local handle <close>, reason = io.open(arguments.scenario, "rb")
-    local text = handle and handle:read "a"
-      or session.reject("cannot read %s", reason or arguments.scenario .. ": --scenario takes one .scn file, not a folder")
-    session.must(tower:open_scenarios(arguments.scenario, text))
+    if require("towerman.system").kind(arguments.scenario) == "folder" then
+      session.reject("%s: --scenario takes one .scn file, not a folder", arguments.scenario)
+    end
+    session.must(tower:open_scenarios(arguments.scenario))
   end
   local server <close>, port = listen(arguments)
   local own = arguments.listen:find ":" and "[" .. arguments.listen .. "]" or arguments.listen
@@ -55,7 +55,7 @@ return {
     command:option("--listen", "The IP address to listen on.", "127.0.0.1"):argname "ADDRESS"
     command:option("--allow-host", "Another name or address by which browsers reach it. May be repeated."):argname "NAME"
       :count "*"
-    command:option("--scenario", "Open a .scn file, to step through it."):argname "FILE"
+    command:option("--scenario", "Open a .scn or .scn.lua file, to step through it."):argname "FILE"
     command:flag("--paused", "Start with the clock stopped.")
   end,
   run = run,

@@ -139,12 +139,12 @@ function Tower:step_time()
 end
 
 ---@param name string
----@param text string
+---@param text? string without it the file is read, which only the command line may ask for
 ---@return boolean ok
 ---@return Failure?
 function Tower:open_scenarios(name, text)
   local sandbox <close> = session.sandbox(self.arguments, function() end)
-  local ok, result = sandbox:call("read_scenario_text", name, text)
+  local ok, result = sandbox:call(text and "read_scenario_text" or "read_scenarios", name, text)
   if not ok then
     self:note("error", result.message)
     return false, result
@@ -153,10 +153,28 @@ function Tower:open_scenarios(name, text)
   return true
 end
 
+--- A scenario in Lua has no lines until it has been run, so it is run once on a plant of its own.
+---@param scenario Scenario
+---@return {text: string}[] steps
+function Tower:transcribe(scenario)
+  local sandbox <close> = session.sandbox(self.arguments, function() end)
+  local ok, failure = sandbox:call("load", session.locate(self.arguments.plant), session.loading(self.arguments))
+  if ok then
+    sandbox:call("tool", "panel", "transcribe")
+    ok, failure = sandbox:call("run_scenario", scenario)
+  end
+  if not ok then
+    self:note("error", "This scenario ends early:\n" .. failure.message)
+  end
+  local listed, steps = sandbox:call("tool", "panel", "transcript")
+  return listed and steps or {}
+end
+
 ---@param scenarios Scenario[]
 ---@param index integer
 function Tower:choose_scenario(scenarios, index)
   if scenarios[index] then
+    scenarios[index].steps = scenarios[index].index and self:transcribe(scenarios[index]) or scenarios[index].steps
     self.playback, self.speed = Playback.new(self, scenarios, index), 0
     self:load()
   end
