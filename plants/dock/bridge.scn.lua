@@ -277,4 +277,16 @@ suite:scenario("a day of 219 trains and four lifts, with track 3 turned at noon"
   run "expect trains tripped 0"
 end)
 
+suite:scenario("no smashboard rises while the bridge is unlocked, whatever asks for it", function(run, plant)
+  for _, board in ipairs(plant:list "smashboard") do
+    run("fail relay %s.request dead", board.name)
+    run("expect smashboard %s down within 10s", board.name)
+    run "fail relay draw.LP dead"
+    run("repair relay %s.request", board.name)
+    run("expect smashboard %s down for 10s", board.name)
+    run "repair relay draw.LP"
+    run("expect smashboard %s up within 10s", board.name)
+  end
+end)
+
 return suite
