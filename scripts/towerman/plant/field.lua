@@ -311,4 +311,16 @@ function Plant:hand_switch(name, given)
   }
 end
 
+--- What the layout has and the field lacks.
+---@return PlanSignal[] signals with no aspects
+---@return Piece[] switches with no machine or stand
+function Plant:unworked()
+  local signals = list.filter(self.track_plan.signals, function(signal)
+    return not self:find("signal", signal.name)
+  end)
+  return signals, list.filter(self.track_plan.pieces, function(piece)
+    return piece.lever and not self:find("points", piece.name)
+  end)
+end
+
 return { methods = Plant, prepare = prepare }

@@ -108,12 +108,9 @@ local function check_layout(plant, warn)
         kind, things[1].name, lacks, others))
     end
   end
-  warn_dead(list.filter(plant.track_plan.signals, function(signal)
-    return not plant:find("signal", signal.name)
-  end), "signal", "aspects")
-  warn_dead(list.filter(plant.track_plan.pieces, function(piece)
-    return piece.lever and not plant:find("points", piece.name)
-  end), "switch", "machine or stand")
+  local signals, switches = plant:unworked()
+  warn_dead(signals, "signal", "aspects")
+  warn_dead(switches, "switch", "machine or stand")
   for _, joint in ipairs(plant.track_plan.joints) do
     local piece = joint.ports[1].piece
     if piece.ports[3] and not joint.ports[2] and not piece.attributes.buffer then

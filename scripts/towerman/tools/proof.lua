@@ -55,22 +55,15 @@ end
 ---@param plant Plant
 ---@return string[]
 local function unseen(plant)
-  local plan, lines = plant.track_plan, {}
-  local function warn(format, things, is_known)
-    local names = list.map(things, function(thing)
-      return not is_known(thing) and thing.name or nil
-    end)
-    lines[#lines + 1] = names[1] and format:format(table.concat(names, ", ")) or nil
+  local lines, signals, switches = {}, plant:unworked()
+  local function warn(format, things)
+    lines[#lines + 1] = things[1] and format:format(table.concat(list.names(things), ", ")) or nil
   end
-  warn("signals that are not in the layout, of which its rules say nothing: %s", plant:list "signal", function(signal)
-    return plan:find("signal", signal.name)
-  end)
-  warn("signals of the layout with no aspects, taken to stay at stop: %s", plan.signals, function(signal)
-    return plant:find("signal", signal.name)
-  end)
-  warn("switches of the layout with no machine or stand, taken to stay normal: %s", plan.pieces, function(piece)
-    return not piece.lever or plant:find("points", piece.name)
-  end)
+  warn("signals that are not in the layout, of which its rules say nothing: %s", list.filter(plant:list "signal", function(signal)
+    return not plant.track_plan:find("signal", signal.name)
+  end))
+  warn("signals of the layout with no aspects, taken to stay at stop: %s", signals)
+  warn("switches of the layout with no machine or stand, taken to stay normal: %s", switches)
   return lines
 end
 
