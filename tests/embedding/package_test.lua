@@ -21,7 +21,7 @@ end
 
 function tests.test_it_holds_the_library_and_belongs_to_root()
   local contents = output "dpkg-deb --contents towerman_*.deb"
-  for _, name in ipairs { "usr/include/towerman.h", "libtowerman.so.0", "libtowerman.a", "towerman.pc", "docs/embedding.md" } do
+  for _, name in ipairs { "usr/include/towerman.h", "libtowerman.so.0", "libtowerman.a", "towerman.pc", "docs/guides/embedding.md" } do
     lu.assertStrContains(contents, name)
   end
   lu.assertEquals(contents:gsub("[^\n]* root/root [^\n]*\n", ""), "")

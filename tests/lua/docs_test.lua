@@ -152,7 +152,7 @@ end
 
 local tests = {}
 
-local pages = support.expect(support.shell(support.root, "ls README.md docs/*.md plants/*/README.md"), 0)
+local pages = support.expect(support.shell(support.root, "ls README.md docs/*/*.md plants/*/README.md"), 0)
 for _, name in ipairs(lines_of(pages.out)) do
   tests["test_" .. name:gsub("%W", "_")] = function()
     run_page(name, support.read(name))
@@ -184,7 +184,7 @@ function tests.test_the_quickstart_tour_runs_from_another_folder()
   }
   support.expect(support.shell(root, ("chmod +x scripts/* bin/* && ln -s %s build"):format(quote(build))), 0)
   local result = support.shell("/", ('PATH=%s/bin:"$PATH" %s/scripts/quickstart'):format(root, root))
-  support.expect(result, 0, "2Rb yellow", "2RTE is down and is timing: it picks in 40s", "A is doing", "docs/tutorial.md")
+  support.expect(result, 0, "2Rb yellow", "2RTE is down and is timing: it picks in 40s", "A is doing", "docs/guides/tutorial.md")
   lu.assertEquals(result.err, "")
 end
 
