@@ -2,7 +2,8 @@
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_CONTACT "Towerman maintainers" CACHE STRING "The package's Maintainer field")
 set(CPACK_PACKAGE_DESCRIPTION "Towerman runs railway interlockings relay by relay. This package has the
-program, the bundled plants, the C library and the Lua module.
+program, the bundled plants, the C library, the Lua module, the manual
+and example hosts.
 It is not certified, and must never control a real railway.")
 set(CPACK_STRIP_FILES ON)
 set(CPACK_INSTALL_DEFAULT_DIRECTORY_PERMISSIONS

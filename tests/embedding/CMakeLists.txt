@@ -1,10 +1,11 @@
-# Other hosts; see docs/embedding.md. The folders here are examples, and the tests beside them run them.
+# Other hosts; see docs/guides/embedding.md. These tests run the hosts in bindings/examples.
+set(examples ${root}/bindings/examples)
 
 # Built here too, for the warnings, the linter and the sanitizers.
-add_executable(example_host c/host.c)
+add_executable(example_host ${examples}/c/host.c)
 target_link_libraries(example_host PRIVATE towerman::towerman)
 towerman_test(embedding/c $<TARGET_FILE:example_host>)
-add_executable(example_kernel_alone kernel_alone.c)
+add_executable(example_kernel_alone ${examples}/kernel/host.c)
 target_link_libraries(example_kernel_alone PRIVATE towerman_kernel)
 
 # embedding_test(NAME PROGRAM...) runs NAME_test.lua, which needs those programs.

@@ -13,7 +13,7 @@ function tests.test_fetch_content_needs_only_lua_and_lpeg()
   output(support.root, "cp -R CMakeLists.txt bindings engine plants scripts tests %s", origin)
   output(origin, "export GIT_CONFIG_GLOBAL=/dev/null; git init -q -b main && git add . && git %s commit -q -m Copy",
     "-c user.name=Test -c user.email=test@example.invalid")
-  output(support.root, "cp tests/embedding/fetch/* %s", project)
+  output(support.root, "cp bindings/examples/fetch/* %s", project)
   output(packages, 'cp "$(pkg-config --variable=pcfiledir lua5.4)/lua5.4.pc" .')
   output(project, "PKG_CONFIG_PATH= PKG_CONFIG_LIBDIR=%s cmake -S . -B build -DTOWERMAN_URL=file://%s", packages, origin)
   output(project, "cmake --build build --parallel 2")

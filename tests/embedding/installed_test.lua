@@ -3,8 +3,9 @@ local lu = require "luaunit"
 local support = require "support"
 
 local quote = support.quote
-local examples, home = support.root .. "/tests/embedding/", support.folder()
+local home = support.folder()
 local prefix = home .. "/moved"
+local examples = prefix .. "/share/doc/towerman/examples/"
 
 local function output(folder, command, ...)
   return support.expect(support.shell(folder, command:format(...)), 0).out
@@ -103,8 +104,8 @@ end
 function tests.test_the_kernel_builds_and_links_alone()
   local folder = support.folder()
   output(folder, "cp -R %s/engine %s . && cmake -S engine -B build && cmake --build build",
-    quote(support.root), quote(examples .. "kernel_alone.c"))
-  output(folder, "cc kernel_alone.c -Iengine -Iengine/include -Wl,--whole-archive build/libtowerman_kernel.a %s",
+    quote(support.root), quote(examples .. "kernel/host.c"))
+  output(folder, "cc host.c -Iengine -Iengine/include -Wl,--whole-archive build/libtowerman_kernel.a %s",
     "-Wl,--no-whole-archive -o alone")
   lu.assertEquals(output(folder, "./alone"), "R is up\n")
 end

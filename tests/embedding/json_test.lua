@@ -16,7 +16,7 @@ end
 local tests = {}
 
 function tests.test_the_example()
-  local found = replies("siding", support.read "tests/embedding/json/requests.txt")
+  local found = replies("siding", support.read "bindings/examples/json/requests.txt")
   lu.assertEquals(found[1], { id = 1, ok = true, time = 0, changes = {} })
   lu.assertEquals(found[2].next_due, 4000)
   lu.assertEquals(found[2].changes[1], { time = 0, kind = "call", name = "1", state = "reverse" })

@@ -21,10 +21,14 @@ end
 
 function tests.test_it_holds_the_library_and_belongs_to_root()
   local contents = output "dpkg-deb --contents towerman_*.deb"
-  for _, name in ipairs { "usr/include/towerman.h", "libtowerman.so.0", "libtowerman.a", "towerman.pc", "docs/guides/embedding.md" } do
+  for _, name in ipairs { "usr/include/towerman.h", "libtowerman.so.0", "libtowerman.a", "towerman.pc" } do
     lu.assertStrContains(contents, name)
   end
   lu.assertEquals(contents:gsub("[^\n]* root/root [^\n]*\n", ""), "")
+end
+
+function tests.test_it_holds_the_example_hosts()
+  output("diff -r -x __pycache__ %s/bindings/examples root/usr/share/doc/towerman/examples", support.quote(support.root))
 end
 
 function tests.test_it_runs_every_bundled_plant()

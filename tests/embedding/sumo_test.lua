@@ -2,7 +2,7 @@
 local lu = require "luaunit"
 local support = require "support"
 
-local example = support.root .. "/tests/embedding/sumo/"
+local example = support.root .. "/bindings/examples/sumo/"
 
 local function run(folder, plant)
   local command = ("timeout 600 python3 -B %s %s %s"):format(
