@@ -140,7 +140,7 @@ if(EXISTS ${root}/scripts/towerman/modules/nx.lua)
 endif()
 
 file(GLOB parts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */CMakeLists.txt)
-foreach(part bench embedding snapshots)
+foreach(part bench docs embedding snapshots)
     if(${part}/CMakeLists.txt IN_LIST parts)
         add_subdirectory(${part})
     endif()

@@ -1,4 +1,5 @@
 -- The .deb, unpacked into a folder.
+local links = require "tests.docs.links"
 local lu = require "luaunit"
 local support = require "support"
 
@@ -29,6 +30,11 @@ end
 
 function tests.test_it_holds_the_example_hosts()
   output("diff -r -x __pycache__ %s/bindings/examples root/usr/share/doc/towerman/examples", support.quote(support.root))
+end
+
+function tests.test_it_holds_every_page_with_no_dead_link()
+  lu.assertEquals(#links.pages(folder, "root"), #links.pages(support.root, "README.md docs plants"))
+  lu.assertEquals(links.dead(folder, "root"), {})
 end
 
 function tests.test_it_runs_every_bundled_plant()

@@ -1,4 +1,4 @@
--- Runs the examples in README.md, docs/*.md and plants/*/README.md.
+-- Runs the examples in README.md, docs/ and plants/*/README.md.
 --
 -- Each page gets a new folder, with links to the project's bindings, build, engine and plants, and with `towerman`
 -- on the PATH. Its fenced blocks are taken in order, by what follows the opening backticks:
@@ -13,6 +13,7 @@
 --
 -- Any other block fails, so that no example escapes. In expected output, "..." stands for any part of one line, and
 -- on a line of its own for any number of lines.
+local links = require "tests.docs.links"
 local lu = require "luaunit"
 local support = require "support"
 
@@ -75,8 +76,8 @@ end
 
 local function new_page()
   local folder = support.folder()
-  local links = "ln -s %s build && for part in bindings engine plants; do ln -s %s/$part .; done"
-  support.expect(support.shell(folder, links:format(quote(build), quote(support.root))), 0)
+  local command = "ln -s %s build && for part in bindings engine plants; do ln -s %s/$part .; done"
+  support.expect(support.shell(folder, command:format(quote(build), quote(support.root))), 0)
   return { folder = folder, unused = {} }
 end
 
@@ -143,7 +144,7 @@ local function run_page(name, text)
     elseif block.language == "transcript" and block.marks.plant then
       run_transcript(page, block)
     elseif block.language ~= "text" and block.language ~= "sh" then
-      error(block.place .. ": this block is never run; see the top of tests/lua/docs_test.lua", 0)
+      error(block.place .. ": this block is never run; see the top of tests/docs/examples_test.lua", 0)
     end
   end
   local _, unused = next(page.unused)
@@ -152,8 +153,7 @@ end
 
 local tests = {}
 
-local pages = support.expect(support.shell(support.root, "ls README.md docs/*/*.md plants/*/README.md"), 0)
-for _, name in ipairs(lines_of(pages.out)) do
+for _, name in ipairs(links.pages(support.root, "README.md docs plants")) do
   tests["test_" .. name:gsub("%W", "_")] = function()
     run_page(name, support.read(name))
   end
@@ -184,7 +184,7 @@ function tests.test_the_quickstart_tour_runs_from_another_folder()
   }
   support.expect(support.shell(root, ("chmod +x scripts/* bin/* && ln -s %s build"):format(quote(build))), 0)
   local result = support.shell("/", ('PATH=%s/bin:"$PATH" %s/scripts/quickstart'):format(root, root))
-  support.expect(result, 0, "2Rb yellow", "2RTE is down and is timing: it picks in 40s", "A is doing", "docs/guides/tutorial.md")
+  support.expect(result, 0, "2Rb yellow", "2RTE is down and is timing: it picks in 40s", "A is doing", "docs/README.md")
   lu.assertEquals(result.err, "")
 end
 
