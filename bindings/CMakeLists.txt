@@ -8,9 +8,9 @@ include(embed.cmake)
 
 add_library(towerman_objects OBJECT
     api.c api_field.c embedded.c ${embedded_source}
-    sandbox/budget.c sandbox/guards.c sandbox/kernel_lua.c sandbox/native_lua.c sandbox/pattern_cost.c
-    sandbox/circuit_lua.c sandbox/pool.c
-    sandbox/replace_file.c sandbox/sandbox.c sandbox/saving_lua.c sandbox/wiring_lua.c)
+    kernel/circuit_lua.c kernel/kernel_lua.c kernel/saving_lua.c kernel/wiring_lua.c
+    sandbox/budget.c sandbox/guards.c sandbox/native_lua.c sandbox/pattern_cost.c sandbox/pool.c
+    sandbox/replace_file.c sandbox/sandbox.c)
 target_include_directories(towerman_objects PUBLIC . include)
 target_include_directories(towerman_objects SYSTEM PUBLIC ${TOWERMAN_LUA_INCLUDE_DIRS})
 target_compile_definitions(towerman_objects PUBLIC _XOPEN_SOURCE=700 TWR_VERSION="${PROJECT_VERSION}")

@@ -12,7 +12,7 @@ struct twr_plant {
 /* Fills `error`, which may be null, and returns `status`. */
 twr_status twr_api_refuse(twr_error *error, twr_status status, const char *message);
 
-/* Calls a door function, whose results are then on the sandbox's stack. Each letter of `format` takes
+/* Makes a request, whose results are then on the sandbox's stack. Each letter of `format` takes
  * arguments: s a string, b bytes and their size_t size, i an int64_t. */
 twr_status twr_api_call(twr_plant *plant, const char *function, const char *format, ...);
 

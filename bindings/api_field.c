@@ -1,5 +1,5 @@
 /* The part of <towerman.h> that speaks of signals, switches, controls and snapshots. Lua does the work
- * (towerman.hosting), and keeps alive every name that is handed out. */
+ * (towerman.host.by_name), and keeps alive every name that is handed out. */
 #include "api.h"
 
 static const char *text_at(const twr_plant *plant, int index) {

@@ -110,7 +110,7 @@ static int push_failure(lua_State *L, const twr_sandbox *sandbox) {
     return 2;
 }
 
-/* sandbox:call(door function, ...) -> true, results... | false, {status, message, file, line, column} */
+/* sandbox:call(request, ...) -> true, results... | false, {status, message, file, line, column} */
 static int call(lua_State *L) {
     twr_sandbox *sandbox = luaL_checkudata(L, 1, SANDBOX);
     const char *function = luaL_checkstring(L, 2);

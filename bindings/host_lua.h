@@ -1,4 +1,5 @@
-/* The module towerman.host, through which a trusted Lua state opens sandboxes and calls their doors. */
+/* The module towerman.sandboxes, through which a trusted Lua state opens sandboxes and makes requests of
+ * them. */
 #ifndef TOWERMAN_HOST_LUA_H
 #define TOWERMAN_HOST_LUA_H
 

@@ -14,7 +14,7 @@ function(towerman_test name)
         "TOWERMAN_SOURCE_DIR=${root}"
         "TOWERMAN_BUILD_DIR=${PROJECT_BINARY_DIR}"
         "TOWERMAN_SANITIZE=${TOWERMAN_SANITIZE}"
-        "LUA_PATH=${root}/tests/lua/?.lua\;\;"
+        "LUA_PATH=${root}/tests/lua/helpers/?.lua\;\;"
         "ASAN_OPTIONS=exitcode=${sanitizer_status}:detect_leaks=1"
         "UBSAN_OPTIONS=exitcode=${sanitizer_status}:print_stacktrace=1")
 endfunction()
@@ -59,7 +59,7 @@ endif()
 find_program(LUA_PROGRAM lua5.4)
 execute_process(COMMAND ${LUA_PROGRAM} -e "require 'luaunit'" RESULT_VARIABLE luaunit_status OUTPUT_QUIET ERROR_QUIET)
 if(luaunit_status EQUAL 0)
-    file(GLOB lua_tests CONFIGURE_DEPENDS RELATIVE ${root} lua/*_test.lua)
+    file(GLOB lua_tests CONFIGURE_DEPENDS RELATIVE ${root} lua/*_test.lua lua/*/*_test.lua)
     if(NOT ABC_PROGRAM)
         list(FILTER lua_tests EXCLUDE REGEX "/(prove|prove_random|adequacy)_test")
     endif()
@@ -97,7 +97,7 @@ endforeach()
 if(ABC_PROGRAM AND NOT TOWERMAN_SANITIZE)
     towerman_test(mutate/siding ${program} test plants/siding --quiet --mutate --sample 60 --at-least 90)
     towerman_test(mutate/lines ${program} test tests/scenarios/two_way_line.scn.lua tests/scenarios/coded_line.scn.lua
-        --quiet --mutate --wired-in towerman/modules/ --at-least 100)
+        --quiet --mutate --wired-in signalling/traffic/ --wired-in signalling/train_stops --wired-in signalling/cab_signals --at-least 100)
 endif()
 
 find_program(NODE_PROGRAM node)
@@ -134,10 +134,7 @@ if(NOT operations)
     outside_case(nxsys ${cases}/nxsys)
 endif()
 
-# These layouts have no circuits of their own: they use the nx module.
-if(EXISTS ${root}/scripts/towerman/modules/nx.lua)
-    outside_case(swtbahn ${cases}/swtbahn)
-endif()
+outside_case(swtbahn ${cases}/swtbahn)
 
 file(GLOB parts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */CMakeLists.txt)
 foreach(part bench docs embedding snapshots)

@@ -1,4 +1,4 @@
-/* The program. Its commands are Lua (towerman.cli), in a trusted state that no plant's script ever runs in.
+/* The program. Its commands are Lua (towerman.program), in a trusted state that no plant's script ever runs in.
  */
 #include "embedded.h"
 #include "host_lua.h"
@@ -25,11 +25,11 @@ static int run(lua_State *L) {
     luaL_openlibs(L);
     use_embedded_modules(L);
     luaL_requiref(L, "lpeg", luaopen_lpeg, 0);
-    luaL_requiref(L, "towerman.host", twr_open_host_module, 0);
+    luaL_requiref(L, "towerman.sandboxes", twr_open_host_module, 0);
     luaL_requiref(L, "towerman.system", twr_open_system_module, 0);
     luaL_requiref(L, "towerman.http", twr_open_http_module, 0);
     lua_getglobal(L, "require");
-    lua_pushliteral(L, "towerman.cli");
+    lua_pushliteral(L, "towerman.program");
     lua_call(L, 1, 1);
     lua_newtable(L);
     for (int i = 0; argv[i]; i++) {

@@ -1,7 +1,8 @@
-/* Making a sandbox, and the one protected door into it. */
+/* Making a sandbox, and the one protected way into it. */
 #include "sandbox.h"
 
 #include "embedded.h"
+#include "kernel/kernel_lua.h"
 
 #include <lauxlib.h>
 #include <lualib.h>
@@ -17,7 +18,7 @@ enum {
     POOL_SHARE = 8 /* of the memory limit, which does not count what lies idle in the pool */
 };
 
-static const char DOOR[] = "towerman.door";
+static const char REQUESTS[] = "towerman.host.requests";
 
 typedef struct request {
     const char *function;
@@ -90,15 +91,15 @@ static void open_libraries(lua_State *L) {
     lua_settop(L, 0);
 }
 
-static int go_through_door(lua_State *L) {
+static int make_request(lua_State *L) {
     const request *call = lua_touserdata(L, 1);
     if (!call->function) {
         open_libraries(L);
-        require_module(L, DOOR);
+        require_module(L, REQUESTS);
         return 0;
     }
     lua_settop(L, 0);
-    require_module(L, DOOR);
+    require_module(L, REQUESTS);
     lua_getfield(L, 1, call->function);
     lua_call(L, call->push ? call->push(L, call->context) : 0, LUA_MULTRET);
     return lua_gettop(L) - 1;
@@ -137,10 +138,10 @@ static twr_status run(twr_sandbox *sandbox, lua_CFunction body, void *context, i
     return result == LUA_ERRMEM || is_lpeg_out_of_memory(L) ? TWR_MEMORY : TWR_SCRIPT;
 }
 
-/* Has door.recover turn the error value, at index 2, into a message. */
+/* Has requests.recover turn the error value, at index 2, into a message. */
 static int describe_error(lua_State *L) {
     twr_error *error = lua_touserdata(L, 1);
-    require_module(L, DOOR);
+    require_module(L, REQUESTS);
     lua_getfield(L, -1, "recover");
     lua_pushvalue(L, 2);
     lua_pushinteger(L, error->status);
@@ -188,7 +189,7 @@ twr_status twr_sandbox_call(twr_sandbox *sandbox, const char *function, twr_push
     error->file[0] = '\0';
     error->line = error->column = 0;
     sandbox->place_is_final = false;
-    twr_status status = run(sandbox, go_through_door, &call, 0);
+    twr_status status = run(sandbox, make_request, &call, 0);
     if (status == TWR_OK) {
         return status;
     }

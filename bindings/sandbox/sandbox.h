@@ -37,14 +37,14 @@ typedef struct twr_sandbox {
     twr_term *terms;     /* scratch for wiring a circuit */
     size_t term_room;
     const void *circuit_classes[4]; /* the metatables of circuit nodes, by twr_term_op */
-    /* Receives text for a named channel: "print", or one that the program's tools listen to. */
+    /* Receives text for a named channel: "print", or one that the program listens to. */
     void (*emit)(struct twr_sandbox *sandbox, const char *channel, const char *text, size_t length);
     void *emit_context;
     twr_error
         error; /* while a call runs, file and line are where the user's script was last seen in trouble */
 } twr_sandbox;
 
-/* Pushes a door function's arguments and returns how many. It may raise Lua errors. */
+/* Pushes a request's arguments and returns how many. It may raise Lua errors. */
 typedef int (*twr_pusher)(lua_State *L, void *context);
 
 /* `sandbox` must stay where it is until it is closed, which it needs even if this fails. */
@@ -53,8 +53,9 @@ void twr_sandbox_close(twr_sandbox *sandbox);
 /* The host's allocator, or the default one. */
 twr_allocator twr_sandbox_allocator(const twr_options *options);
 
-/* The one way into Lua: calls a function of the module towerman.door. On success its results are the whole of
- * the stack until the next call. On failure sandbox->error says why, and the stack holds the uncut message.
+/* The one way into Lua: calls a function of the module towerman.host.requests. On success its results are the
+ * whole of the stack until the next call. On failure sandbox->error says why, and the stack holds the uncut
+ * message.
  */
 twr_status twr_sandbox_call(twr_sandbox *sandbox, const char *function, twr_pusher push, void *context);
 
@@ -88,23 +89,8 @@ typedef struct twr_search {
 } twr_search;
 bool twr_search_is_affordable(const twr_search *search);
 
-/* circuit_lua.c */
-enum {
-    TWR_OTHER_CLASS = TWR_PARALLEL + 1,
-    TWR_NO_CLASS
-};
-/* The twr_term_op of a table that is a circuit node. Otherwise, whether it has some other metatable or none.
- */
-int twr_class_of(lua_State *L, int index);
-/* Whether the circuit language would read a value as one name. */
-bool twr_is_name(lua_State *L, int index);
-int twr_circuit_makers(lua_State *L);
-
-/* The library's private modules towerman.kernel and towerman.native, and LPeg. */
-int twr_open_kernel_module(lua_State *L);
+/* The library's private module towerman.native, and LPeg. */
 int twr_open_native_module(lua_State *L);
-void twr_add_wiring_functions(lua_State *L);
-void twr_add_saving_functions(lua_State *L);
 int luaopen_lpeg(lua_State *L);
 
 /* replace_file.c: returns 0, or an errno. It gives EEXIST, and leaves what is there, unless that is an empty

@@ -1,7 +1,6 @@
 -- The Santa Fe's Los Angeles terminal: North and South Junctions, and the unsignalled track between them.
--- north.lua and south.lua are links to those plants' own files.
-local north = require "north"
-local south = require "south"
+local north = require "bundled:north-junction/north"
+local south = require "bundled:south-junction/south"
 local plant = require("towerman").plant "Los Angeles terminal"
 
 south.lay(plant)

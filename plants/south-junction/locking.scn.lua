@@ -1,7 +1,7 @@
 -- The locking of every route at South Junction, against a control table that is written out here.
 local suite = require("towerman").scenarios "plant.lua"
 
-require "locking_trials"(suite, {
+require "bundled:north-junction/locking_trials"(suite, {
   approach = {
     ["1411"] = "11PAT1 11PAT2", ["1414P"] = "14PAT1 14PAT2", ["1412F"] = "12FAT",
     ["15B"] = "15BAT", ["16B"] = "16BAT", ["18B"] = "18BAT",

@@ -1,14 +1,14 @@
 -- What `require "towerman"` gives a plant's script. All of it is public; see docs/lua.md.
-local circuit = require "towerman.circuit"
+local circuit = require "towerman.plant.circuit"
 local native = require "towerman.native"
-local options = require "towerman.options"
-local problem = require "towerman.problem"
-local units = require "towerman.units"
+local options = require "towerman.support.options"
+local problem = require "towerman.support.problem"
+local units = require "towerman.support.units"
 
 local towerman = {
   version = native.version,
   plant = require("towerman.plant").new,
-  scenarios = require("towerman.scenario.suite").new,
+  scenarios = require("towerman.plant.scenario.suite").new,
   contact = circuit.contact,
   all = circuit.all,
   any = circuit.any,

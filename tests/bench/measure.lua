@@ -1,5 +1,5 @@
 -- The benchmarks; `measure` builds and runs them. With --small, each does a little of its work, as a test of itself.
-package.path = "tests/bench/?.lua;tests/bench/?/init.lua;tests/lua/?.lua;" .. package.path
+package.path = "tests/bench/?.lua;tests/bench/?/init.lua;tests/lua/helpers/?.lua;" .. package.path
 local peers = require "peers"
 local shell = require "shell"
 local signal_line = require "signal_line"

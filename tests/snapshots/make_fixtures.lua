@@ -1,5 +1,5 @@
 -- Writes the fixtures that are missing, as for a new bundled plant. One that has been released is never made again.
--- From the project's root: LUA_PATH='tests/lua/?.lua' LUA_CPATH='build/?.so' lua5.4 tests/snapshots/make_fixtures.lua
+-- From the project's root: LUA_PATH='tests/lua/helpers/?.lua' LUA_CPATH='build/?.so' lua5.4 tests/snapshots/make_fixtures.lua
 local runs = dofile "tests/snapshots/runs.lua"
 
 local FOLDER = "tests/snapshots/v1/"

@@ -9,7 +9,7 @@ for name in support.shell(support.root, "ls plants").out:gmatch "%S+" do
 end
 
 -- Goes past the module's public methods, to the library's own tools.
-function runs.door(plant, ...)
+function runs.request(plant, ...)
   local ok, result = plant.sandbox:call(...)
   assert(ok, not ok and result.message)
   return result
@@ -42,9 +42,9 @@ end
 function runs.random_lines(name, seed, steps, order)
   local plant <close> = runs.open(name, { order = order, seed = seed })
   assert(plant:command "rules on")
-  runs.door(plant, "tool", "soak", "run", { seed = seed, steps = steps, trains = true })
+  runs.request(plant, "ask", "verify.soak", "run", { seed = seed, steps = steps, trains = true })
   local lines = {}
-  for _, line in ipairs(runs.door(plant, "tool", "soak", "history")) do
+  for _, line in ipairs(runs.request(plant, "ask", "verify.soak", "history")) do
     lines[#lines + 1] = not line:find "^shuffle " and line or nil
   end
   return lines

@@ -15,7 +15,7 @@ local function open(name)
     printed[#printed + 1] = text
   end })
   assert(plant:command "rules on")
-  runs.door(plant, "host", "watch_relays", true)
+  runs.request(plant, "host", "watch_relays", true)
   return plant
 end
 
@@ -60,7 +60,7 @@ end
 local function scenarios_in(folder)
   local reader <close>, found = runs.open "siding", {}
   for file in support.shell(support.root, ("ls %s/*.scn"):format(folder)).out:gmatch "%S+" do
-    for _, scenario in ipairs(runs.door(reader, "read_scenarios", file)) do
+    for _, scenario in ipairs(runs.request(reader, "read_scenarios", file)) do
       local lines = {}
       for _, step in ipairs(scenario.steps) do
         lines[#lines + 1] = step.text

@@ -1,7 +1,10 @@
 -- What a plant's panel has on it, as plain data for the page: the diagram, the controls and the lamps.
-local circuit = require "towerman.circuit"
-local list = require "towerman.list"
-local looks = require "towerman.panel.looks"
+local circuit = require "towerman.plant.circuit"
+local controls = require "towerman.plant.controls"
+local definitions = require "towerman.plant.definitions"
+local inventory = require "towerman.plant.inventory"
+local list = require "towerman.support.list"
+local looks = require "towerman.track.diagram.looks"
 
 local board = {}
 
@@ -9,9 +12,9 @@ local board = {}
 ---@param plant Plant
 ---@return Control[]
 function board.controls(plant)
-  local controls = plant:controls()
-  for _, name in ipairs(plant.imported and {} or plant:loose_inputs()) do
-    controls[#controls + 1] = {
+  local found = controls.all(plant)
+  for _, name in ipairs(plant.imported and {} or controls.loose_inputs(plant)) do
+    found[#found + 1] = {
       kind = "input",
       name = name,
       actions = { "down", "up", "pulse" },
@@ -20,7 +23,7 @@ function board.controls(plant)
       end,
     }
   end
-  return controls
+  return found
 end
 
 --- A CTC lever does nothing until its station's code is started, so it belongs beside that button.
@@ -30,7 +33,7 @@ local function stations_of_inputs(plant)
   local headings = {}
   for _, station in ipairs(plant:list "field station") do
     for _, step in ipairs(station.controls and station.controls.steps or {}) do
-      circuit.each_contact(plant:circuit_of(plant:id(step.source[1])), function(name)
+      circuit.each_contact(definitions.circuit_of(definitions.id(plant, step.source[1])), function(name)
         headings[name] = headings[name] or "Station " .. station.name
       end)
     end
@@ -38,14 +41,13 @@ local function stations_of_inputs(plant)
   return headings
 end
 
----@param plant Plant
 ---@param control Control
 ---@param stations table<string, string>
 ---@return table
-local function describe_control(plant, control, stations)
+local function describe_control(control, stations)
   local actions = list.map(control.actions, function(action)
     local input_line = action == "pulse" and "pulse " .. control.name or ("set %s %s"):format(control.name, action)
-    local line = control.kind == "input" and input_line or plant:line_for(control, action)
+    local line = control.kind == "input" and input_line or controls.line_for(control, action)
     return { name = action, label = control.labels and control.labels[action], line = line }
   end)
   return {
@@ -61,10 +63,10 @@ local function describe_control(plant, control, stations)
 end
 
 --- The ends of track where a train can come in.
----@param plan Plan
+---@param layout Layout
 ---@return string[]
-local function entrances(plan)
-  return list.map(plan.joints, function(joint)
+local function entrances(layout)
+  return list.map(layout.joints, function(joint)
     return not joint.ports[2] and not joint.ports[1].piece.attributes.buffer and joint.name or nil
   end)
 end
@@ -75,16 +77,16 @@ function board.describe(plant)
   local stations = stations_of_inputs(plant)
   return {
     title = plant.title,
-    diagram = require "towerman.diagram"(plant),
+    diagram = require "towerman.track.diagram"(plant),
     signals = list.map(plant:list "signal", function(signal)
       return looks.of_signal(plant, signal)
     end),
     controls = list.map(board.controls(plant), function(control)
-      return describe_control(plant, control, stations)
+      return describe_control(control, stations)
     end),
     lamps = looks.of_lamps(plant),
-    tracks = require("towerman.hosting").list(plant).tracks,
-    entrances = entrances(plant.track_plan),
+    tracks = inventory(plant).tracks,
+    entrances = entrances(plant.track_layout),
     services = list.names(plant:list "service"),
   }
 end

@@ -1,7 +1,8 @@
 -- The expectations that a recording makes: whatever an operator could see has changed since the last ones.
-local hosting = require "towerman.hosting"
+local definitions = require "towerman.plant.definitions"
+local inventory = require "towerman.plant.inventory"
 local kernel = require "towerman.kernel"
-local list = require "towerman.list"
+local list = require "towerman.support.list"
 
 local expectations = {}
 
@@ -13,7 +14,7 @@ local last, names, shown
 ---@return integer[]
 local function shown_ids(plant)
   local ids = {}
-  for id in plant:each_id() do
+  for id in definitions.each_id() do
     local kind = kernel.definition(id)
     ids[#ids + 1] = (kind == "track" or kind == "relay" and not names.signals[1] and plant.layers[id] ~= "rule") and id or nil
   end
@@ -44,7 +45,7 @@ end
 ---@param plant Plant
 ---@return string[]
 function expectations.changed(plant)
-  names = names or hosting.list(plant)
+  names = names or inventory(plant)
   shown = shown or shown_ids(plant)
   local lines = holding(plant)
   local before = last or list.set(lines)

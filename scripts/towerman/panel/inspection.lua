@@ -1,11 +1,13 @@
 -- What the panel shows of the thing that an author has picked: why it is as it is, and its circuit, live.
-local circuit = require "towerman.circuit"
+local circuit = require "towerman.plant.circuit"
+local definitions = require "towerman.plant.definitions"
 local kernel = require "towerman.kernel"
-local list = require "towerman.list"
-local problem = require "towerman.problem"
-local suggest = require "towerman.suggest"
-local units = require "towerman.units"
-local why = require "towerman.tools.why"
+local list = require "towerman.support.list"
+local places = require "towerman.plant.places"
+local problem = require "towerman.support.problem"
+local suggest = require "towerman.support.suggest"
+local units = require "towerman.support.units"
+local why = require "towerman.plant.why"
 
 local inspection = {}
 
@@ -35,12 +37,12 @@ end
 ---@return table
 local function coil_of(plant, id)
   local kind, pick, drop = kernel.definition(id)
-  local tree, due, budget = plant:circuit_of(id), kernel.due(id), { left = MOST_CONTACTS }
+  local tree, due, budget = definitions.circuit_of(id), kernel.due(id), { left = MOST_CONTACTS }
   local notes = {}
   notes[#notes + 1] = pick > 0 and "pick " .. units.format_duration(pick) or nil
   notes[#notes + 1] = drop > 0 and "drop " .. units.format_duration(drop) or nil
   notes[#notes + 1] = due and units.format_duration(due - kernel.now()) .. " left" or nil
-  local coil = { name = kernel.name(id), kind = kind, up = kernel.get(id), place = problem.where(plant:place_of(id)) }
+  local coil = { name = kernel.name(id), kind = kind, up = kernel.get(id), place = problem.where(places.place_of(plant, id)) }
   coil.circuit = tree ~= nil and drawn(tree, budget) or nil
   notes[#notes + 1] = budget.left < 0 and ("%d contacts not drawn"):format(-budget.left) or nil
   coil.note = table.concat(notes, ", ")
@@ -56,7 +58,7 @@ local function coils_in(plant, trees)
   for _, tree in ipairs(trees) do
     circuit.each_contact(tree, function(name)
       local id = kernel.find(name)
-      local own = plant:circuit_of(id)
+      local own = definitions.circuit_of(id)
       ids[#ids + 1] = type(own) == "string" and kernel.find(own) or id
     end)
   end
@@ -89,13 +91,12 @@ end
 ---@type table<integer, string[]>
 local readers_of = {}
 
----@param plant Plant
 ---@param id integer
 ---@return string[]
-local function readers(plant, id)
+local function readers(id)
   if not readers_of[id] then
     readers_of[id] = {}
-    for reader in plant:each_id() do
+    for reader in definitions.each_id() do
       local reads = reader ~= id and list.set(kernel.contacts(reader))
       if reads and (reads[id] or reads[-id]) and #readers_of[id] < MOST_READERS then
         list.add(readers_of, id, kernel.name(reader))
@@ -108,11 +109,11 @@ end
 ---@param plant Plant
 ---@param name string
 function kinds.relay(plant, name)
-  local id = plant:id(name)
+  local id = definitions.id(plant, name)
   local kind, up = kernel.definition(id), kernel.get(id)
   local state = kind == "track" and (up and "vacant" or "occupied") or up and "up" or "down"
   return ("%s %s is %s"):format(kind:gsub("^.", string.upper), kernel.name(id), state), why.circuit(plant, kernel.name(id)),
-    { coil_of(plant, id) }, readers(plant, id)
+    { coil_of(plant, id) }, readers(id)
 end
 
 --- With the kind "any", a name that is typed in: a relay first, then a signal, then a switch, unless it
@@ -130,9 +131,9 @@ function inspection.read(plant, kind, name)
   end
   if kind == "relay" and not kernel.find(name) or kind ~= "relay" and not (kind and plant:find(kind, name)) then
     local heading = kind and ("There is no %s %s%s"):format(kind, name, suggest(name, list.names(plant:list(kind))))
-    return { kind = "none", name = name, heading = heading or plant:unknown_name(name), why = {}, coils = {} }
+    return { kind = "none", name = name, heading = heading or definitions.unknown_name(plant, name), why = {}, coils = {} }
   end
-  local placed = kind == "switch" and plant.track_plan:find("piece", name)
+  local placed = kind == "switch" and plant.track_layout:find("piece", name)
   name = kind == "relay" and kernel.name(kernel.find(name)) or (placed or plant:object(kind, name)).name
   local heading, lines, coils, read_by = kinds[kind](plant, name)
   local shown_as = kind == "relay" and kernel.definition(kernel.find(name)) == "track" and "track" or kind

@@ -1,10 +1,12 @@
 -- Runs a scenario line that takes time a little at a time, so that it can be watched on the board.
-local grammar = require "towerman.grammar.scenario"
+local commands = require "towerman.plant.scenario.commands"
+local grammar = require "towerman.plant.scenario.grammar"
 local kernel = require "towerman.kernel"
-local matching = require "towerman.scenario.matching"
-local problem = require "towerman.problem"
-local source = require "towerman.source"
-local units = require "towerman.units"
+local matching = require "towerman.plant.scenario.matching"
+local problem = require "towerman.support.problem"
+local running = require "towerman.plant.running"
+local source = require "towerman.support.source"
+local units = require "towerman.support.units"
 
 local pacing = {}
 
@@ -25,7 +27,7 @@ local line
 ---@return boolean takes_time
 function pacing.begin(plant, text)
   local origin = source.origin(text, { file = "panel", line = 1, text = text }, true)
-  plant:compile(origin) -- for its errors
+  commands.compile(plant, origin) -- for its errors
   local words = grammar.words(origin)
   local verb, manner = words[2] and words[1].text:lower(), words[4] and words[#words - 1].text:lower()
   local timed = verb == "wait" and #words == 2 or verb == "expect" and (manner == "within" or manner == "for")
@@ -63,7 +65,7 @@ local function watch(plant, target)
     if kernel.now() ~= line.rested_at then
       local holds = line.test()
       if line.manner == "for" and not holds then
-        plant:record_failure(unmet())
+        running.record_failure(plant, unmet())
       end
       line.met = line.manner == "within" and holds
     end
@@ -71,13 +73,13 @@ local function watch(plant, target)
   end
   local due = kernel.now()
   while due <= target do
-    plant:advance_to(due, judge)
+    running.advance_to(plant, due, judge)
     if line.met or plant.failure or due >= line.past then
       return
     end
-    due = math.min(plant:next_due() or line.past, line.past)
+    due = math.min(running.next_due(plant) or line.past, line.past)
   end
-  plant:advance_to(target)
+  running.advance_to(plant, target)
   line.rested_at = target
 end
 
@@ -91,13 +93,13 @@ function pacing.go_on(plant, milliseconds)
   if line.test then
     watch(plant, target)
   else
-    plant:advance_to(target)
+    running.advance_to(plant, target)
   end
   local over = line.met or kernel.now() >= line.past
   if over and line.manner == "within" and not line.met then
-    plant:record_failure(unmet())
+    running.record_failure(plant, unmet())
   end
-  plant:raise_failure()
+  running.raise_failure(plant)
   return over
 end
 

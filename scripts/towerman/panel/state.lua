@@ -1,10 +1,11 @@
 -- How everything on a panel stands now. Each list is in the order of board.describe's.
 local board = require "towerman.panel.board"
-local hosting = require "towerman.hosting"
+local devices = require "towerman.plant.devices"
+local inventory = require "towerman.plant.inventory"
 local kernel = require "towerman.kernel"
-local list = require "towerman.list"
+local list = require "towerman.support.list"
 local motion = require "towerman.trains.motion"
-local units = require "towerman.units"
+local units = require "towerman.support.units"
 
 local state = {}
 
@@ -48,9 +49,9 @@ local function mark_routes(plant, pieces)
       end
     end
   end
-  for _, placed in ipairs(vital and {} or plant.track_plan.signals) do
+  for _, placed in ipairs(vital and {} or plant.track_layout.signals) do
     local signal, seen = plant:find("signal", placed.name), {}
-    local port = signal and plant:proceed_aspect(signal) and placed.port
+    local port = signal and devices.proceed_aspect(plant, signal) and placed.port
     while port and not seen[port] do
       local way = port.ways[2] and lie_of(plant, port.piece) == "reverse" and port.ways[2] or port.ways[1]
       mark(way)
@@ -62,7 +63,7 @@ end
 ---@param plant Plant
 ---@return table[]
 local function piece_states(plant)
-  local pieces = list.map(plant.track_plan.pieces, function(piece)
+  local pieces = list.map(plant.track_layout.pieces, function(piece)
     local switch, own = piece.lever and plant:find("switch", piece.name), { routed = 0 }
     if switch then
       local calls = switch.calls
@@ -125,7 +126,7 @@ end
 function state.read(plant)
   if not controls then
     controls, piece_numbers = board.controls(plant), {}
-    for number, piece in ipairs(plant.track_plan.pieces) do
+    for number, piece in ipairs(plant.track_layout.pieces) do
       piece_numbers[piece] = number
     end
   end
@@ -143,7 +144,7 @@ function state.read(plant)
     lamps = list.map(plant:list "lamp", function(lamp)
       return plant:get(lamp.lit)
     end),
-    tracks = list.map(hosting.list(plant).tracks, function(name)
+    tracks = list.map(inventory(plant).tracks, function(name)
       local by_hand = kernel.save(kernel.find(name)) & HELD_DOWN ~= 0
       return plant:get(name) and "vacant" or by_hand and "shunted" or "occupied"
     end),

@@ -1,7 +1,8 @@
 -- Writes down a Lua scenario's acts as scenario lines while it runs, so that the panel can step through them.
+local controls = require "towerman.plant.controls"
 local kernel = require "towerman.kernel"
-local problem = require "towerman.problem"
-local units = require "towerman.units"
+local problem = require "towerman.support.problem"
+local units = require "towerman.support.units"
 
 local transcript = {}
 
@@ -31,7 +32,7 @@ local LINES = {
     return "wait " .. units.format_duration(units.duration(duration))
   end,
   operate = function(plant, kind, name, action)
-    return plant:line_for(plant:object(kind, name), action)
+    return controls.line_for(plant:object(kind, name), action)
   end,
   together = function()
     give_up "does several things in one instant"

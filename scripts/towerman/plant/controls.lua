@@ -1,8 +1,12 @@
 -- What an operator can work: levers, keys, stands, knobs and buttons. Each does nothing but work inputs.
+local definitions = require "towerman.plant.definitions"
+local devices = require "towerman.plant.devices"
 local kernel = require "towerman.kernel"
-local list = require "towerman.list"
-local options = require "towerman.options"
-local problem = require "towerman.problem"
+local list = require "towerman.support.list"
+local options = require "towerman.support.options"
+local places = require "towerman.plant.places"
+local problem = require "towerman.support.problem"
+local wiring = require "towerman.plant.wiring"
 
 ---@class Control
 ---@field kind string
@@ -16,8 +20,7 @@ local problem = require "towerman.problem"
 ---@field act fun(action: string): string? does one of them, or says why it cannot be done
 ---@field position? fun(): string where it stands, for a control that stays put
 
----@class Plant
-local Plant = {}
+local controls = {}
 
 local LINES = { knob = "%2 %1", exit = "exit %1", key = "key %1 %2", stand = "throw %1 %2", lever = "lever %1 %2" }
 
@@ -26,12 +29,13 @@ local POSITIONS = { "left", "normal", "center", "reverse", "right" }
 
 --- A control with positions, each of which closes some of its inputs and opens the rest. It passes through the
 --- positions between, as a real lever does.
+---@param plant Plant
 ---@param kind string
 ---@param name string
 ---@param positions table<string, string[]> the inputs that each position closes
 ---@param given {order: string[], locked: Circuit?}
 ---@return Control
-function Plant:control(kind, name, positions, given)
+function controls.control(plant, kind, name, positions, given)
   local order, inputs, index_of, closes = given.order, {}, {}, {}
   for index, position in ipairs(order) do
     list.extend(inputs, positions[position])
@@ -44,7 +48,7 @@ function Plant:control(kind, name, positions, given)
     for _, position in ipairs(order) do
       local closed, agrees = closes[position], true
       for _, input in ipairs(inputs) do
-        agrees = agrees and self:get(input) == (closed[input] or false)
+        agrees = agrees and plant:get(input) == (closed[input] or false)
       end
       if agrees then
         return position
@@ -55,20 +59,20 @@ function Plant:control(kind, name, positions, given)
   function control.act(wanted)
     local to = index_of[wanted]
     local from = index_of[control.position() or wanted]
-    if from ~= to and given.locked and self:get(given.locked) then
+    if from ~= to and given.locked and plant:get(given.locked) then
       return "it is locked"
     end
     local step = to < from and -1 or 1
     for index = from == to and to or from + step, to, step do
       local closed = closes[order[index]]
-      self:together(function()
+      plant:together(function()
         for _, input in ipairs(inputs) do
-          self:set(input, closed[input] or false)
+          plant:set(input, closed[input] or false)
         end
       end)
     end
   end
-  return self:register(kind, control)
+  return plant:register(kind, control)
 end
 
 ---@param input any a name, or the contact that plant:input returned
@@ -79,79 +83,83 @@ end
 
 --- A lever, whose positions close inputs: { reverse = "1R" } or { left = "2L", right = "2R" }. It starts normal
 --- or on center. Inputs that the script does not define are defined here.
+---@param plant Plant
 ---@param name string
 ---@param contacts table<string, string>
 ---@return Control
-function Plant:lever(name, contacts)
-  name = self:device_name(name, "plant:lever")
+function controls.lever(plant, name, contacts)
+  name = devices.device_name(plant, name, "plant:lever")
   local owner = "lever " .. name
   local chosen = options.merge(contacts, { left = false, normal = false, center = false, reverse = false, right = false }, owner)
   local swings, throws = chosen.left or chosen.right or chosen.center, chosen.normal or chosen.reverse
   if swings and throws or not (swings or throws) then
     problem.raise(nil, "%s needs inputs for normal and reverse, or else for left, center and right", owner)
   end
-  local rest, positions, place = swings and "center" or "normal", {}, require("towerman.source").caller(1)
+  local rest, positions, place = swings and "center" or "normal", {}, require("towerman.support.source").caller(1)
   local order = list.filter(POSITIONS, function(position)
-    chosen[position] = chosen[position] and self:device_name(input_name(chosen[position]), owner)
+    chosen[position] = chosen[position] and devices.device_name(plant, input_name(chosen[position]), owner)
     positions[position] = { chosen[position] or nil }
     return chosen[position] or position == rest or position == "reverse" and throws
   end)
-  self:finally(function()
+  plant:finally(function()
     for _, position in ipairs(order) do
       local input = chosen[position]
-      if input and not self:has(input) then
+      if input and not plant:has(input) then
         local settings = { layer = "selection", initially = position == rest and "up" }
-        self:define("input", input, nil, settings, self:pack(place))
+        wiring.define(plant, "input", input, nil, settings, places.pack(plant, place))
       end
     end
   end)
-  return self:control("lever", name, positions, { order = order })
+  return plant:control("lever", name, positions, { order = order })
 end
 
 --- Every control, kind by kind.
+---@param plant Plant
 ---@return Control[]
-function Plant:controls()
-  local controls = {}
-  for _, kind in ipairs(list.keys(self.objects)) do
-    list.extend(controls, list.filter(self:list(kind), function(object)
+function controls.all(plant)
+  local found = {}
+  for _, kind in ipairs(list.keys(plant.objects)) do
+    list.extend(found, list.filter(plant:list(kind), function(object)
       return object.act and object.actions and object.kind and not rawget(object, "alias")
     end))
   end
-  return controls
+  return found
 end
 
 --- The scenario line that works a control.
 ---@param control Control
 ---@param action string
 ---@return string
-function Plant.line_for(_, control, action)
+function controls.line_for(control, action)
   local form = LINES[control.kind] or "work " .. control.kind .. " %1 %2"
   return (form:gsub("%%(%d)", { ["1"] = control.name, ["2"] = action:find "%s" and '"' .. action .. '"' or action }))
 end
 
 --- The inputs that the plant's author has declared, and that no control works.
+---@param plant Plant
 ---@return string[]
-function Plant:loose_inputs()
+function controls.loose_inputs(plant)
   local worked, names = {}, {}
-  for _, control in ipairs(self:controls()) do
+  for _, control in ipairs(controls.all(plant)) do
     for _, input in ipairs(control.inputs or {}) do
       worked[kernel.find(input)] = true
     end
   end
-  for id in self:each_id() do
-    local is_loose = kernel.definition(id) == "input" and not worked[id] and self:is_users(id) and self.layers[id] ~= "field"
-    names[#names + 1] = is_loose and kernel.name(id) or nil
+  for id in definitions.each_id() do
+    local is_loose = kernel.definition(id) == "input" and not worked[id] and plant.layers[id] ~= "field"
+    names[#names + 1] = is_loose and places.is_users(plant, id) and kernel.name(id) or nil
   end
   return names
 end
 
 --- Works a control. A refusal, as by a locked lever, is no error: its reason comes back.
+---@param plant Plant
 ---@param kind string
 ---@param name string
 ---@param action string
 ---@return string? refusal
-function Plant:operate(kind, name, action)
-  local control = self:object(kind, name)
+function controls.operate(plant, kind, name, action)
+  local control = plant:object(kind, name)
   if not list.set(control.actions)[action] then
     problem.raise(nil, "%s %s has no '%s'; it has %s", kind, control.name, action, list.phrase(control.actions, "and"))
   end
@@ -159,7 +167,7 @@ function Plant:operate(kind, name, action)
 end
 
 ---@param plant Plant
-local function prepare(plant)
+function controls.prepare(plant)
   ---@param control Control
   ---@param action string
   local function work(control, action)
@@ -197,4 +205,4 @@ local function prepare(plant)
   end, "whether an indication lamp is lit")
 end
 
-return { methods = Plant, prepare = prepare }
+return controls

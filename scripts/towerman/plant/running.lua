@@ -1,10 +1,12 @@
 -- A running plant: acting on it, moving time, and the handlers and rules that follow each settling.
-local circuit = require "towerman.circuit"
+local circuit = require "towerman.plant.circuit"
+local definitions = require "towerman.plant.definitions"
 local kernel = require "towerman.kernel"
-local list = require "towerman.list"
+local list = require "towerman.support.list"
 local native = require "towerman.native"
-local problem = require "towerman.problem"
-local units = require "towerman.units"
+local phase = require "towerman.plant.phase"
+local problem = require "towerman.support.problem"
+local units = require "towerman.support.units"
 
 ---@class Event
 ---@field due integer
@@ -25,20 +27,22 @@ local units = require "towerman.units"
 ---@field afterwards? fun()[] set while several actions share an instant
 ---@field moment? fun(): boolean looks at each settled moment; true stops time
 ---@field stopping boolean
-local Plant = {}
+
+local running = {}
 
 ---@param plant Plant
-local function prepare(plant)
+function running.prepare(plant)
   plant.handlers, plant.events, plant.listeners, plant.watchers = {}, {}, {}, {}
   plant.rule_of, plant.observers, plant.calls, plant.in_handler, plant.stopping = {}, {}, {}, false, false
   plant.arguments = {}
 end
 
 --- Turns a kernel status into an error.
+---@param plant Plant
 ---@param status integer
-function Plant:check_status(status)
+function running.check_status(plant, status)
   if status == problem.RACE then
-    error(require("towerman.tools.race")(self))
+    error(require("towerman.plant.race")(plant))
   elseif status == problem.HALTED then
     error(problem.new(status, nil, "the plant is halted by an earlier error, and every signal reads stop"))
   elseif status ~= problem.OK then
@@ -46,71 +50,34 @@ function Plant:check_status(status)
   end
 end
 
-local ARTICLES = { input = "an input", track = "a track", relay = "a relay" }
-local HOW_TO_WORK = { input = "set or pulse", track = "occupy or vacate", relay = "force" }
-
----@param name string
----@param kind? "input"|"track"|"relay"
----@return integer? id
----@return string? complaint
-function Plant:look_up(name, kind)
-  local id = kernel.find(name)
-  local own = id and kernel.definition(id)
-  if not id then
-    return nil, self:unknown_name(name, kind)
-  elseif kind and own ~= kind then
-    return nil, ("%s is %s, not %s: use %s"):format(kernel.name(id), ARTICLES[own], ARTICLES[kind], HOW_TO_WORK[own])
-  end
-  return id
-end
-
-function Plant:check_running()
-  if not self.started then
-    problem.raise(nil, "the plant is not running yet: do this in plant:on_start, a handler or a verb")
-  end
-end
-
----@param name any
----@param kind? "input"|"track"|"relay"
----@return integer
-function Plant:id(name, kind)
-  self:check_running()
-  if getmetatable(name) and name.op == "front" then
-    name = name[1]
-  end
-  if type(name) ~= "string" then
-    problem.raise(nil, "expected a name, found %s", tostring(name))
-  end
-  local id, complaint = self:look_up(name, kind)
-  return id or problem.raise(nil, "%s", complaint)
-end
-
 --- Whether a relay is up, or a circuit closed.
+---@param plant Plant
 ---@param value Circuit
 ---@return boolean
-function Plant:get(value)
-  local id = self.started and type(value) == "string" and kernel.find(value)
+function running.get(plant, value)
+  local id = plant.started and type(value) == "string" and kernel.find(value)
   if id then
     return kernel.get(id)
   end
   return circuit.is_closed(circuit.of(value), function(name)
-    return kernel.get(self.started and kernel.find(name) or self:id(name))
+    return kernel.get(plant.started and kernel.find(name) or definitions.id(plant, name))
   end)
 end
 
 --- `get` with the names looked up once, for the library's hot paths.
+---@param plant Plant
 ---@param value Circuit
 ---@return fun(): boolean
-function Plant:probe(value)
+function running.probe(plant, value)
   local op, operand = circuit.parts(value)
   if op == "front" or op == "back" then
-    local id, get, wanted = self:id(operand), kernel.get, op == "front"
+    local id, get, wanted = definitions.id(plant, operand), kernel.get, op == "front"
     return function()
       return get(id) == wanted
     end
   end
   local series, parts = op == "series", list.map(operand, function(part)
-    return self:probe(part)
+    return running.probe(plant, part)
   end)
   return function()
     for index = 1, #parts do
@@ -123,26 +90,29 @@ function Plant:probe(value)
 end
 
 ---@return integer milliseconds
-function Plant.now()
+function running.now()
   return kernel.now()
 end
 
 --- When a timer or an event is next due.
+---@param plant Plant
 ---@return integer?
-function Plant:next_due()
-  local event, due = self.events[#self.events], kernel.next_due()
+function running.next_due(plant)
+  local event, due = plant.events[#plant.events], kernel.next_due()
   return event and math.min(event.due, due or event.due) or due
 end
 
 --- Fails the scenario once the present action is over. Time goes no further.
+---@param plant Plant
 ---@param failure Problem
-function Plant:record_failure(failure)
-  self.failure = self.failure or failure
+function running.record_failure(plant, failure)
+  plant.failure = plant.failure or failure
 end
 
-function Plant:raise_failure()
-  local failure = self.failure
-  self.failure = nil
+---@param plant Plant
+function running.raise_failure(plant)
+  local failure = plant.failure
+  plant.failure = nil
   if failure then
     error(failure)
   end
@@ -155,10 +125,10 @@ local function report_rule(plant, rule)
     return
   end
   local failure = problem.failure(nil, 'at %s, a rule is broken: never "%s"', units.format_time(kernel.now()), rule.title)
-  failure.notes = require("towerman.tools.why").circuit(plant, plant:circuit_of(rule.id))
+  failure.notes = require("towerman.plant.why").circuit(plant, definitions.circuit_of(rule.id))
   table.insert(failure.notes, 1, "the rule is at " .. problem.where(rule.place))
   failure.fallback_place = rule.place
-  plant:record_failure(failure)
+  running.record_failure(plant, failure)
 end
 
 ---@param plant Plant
@@ -187,114 +157,123 @@ local function run_calls(plant)
 end
 
 --- Runs `call` as a handler: now, or after the handler that is running.
+---@param plant Plant
 ---@param call fun(argument: any)
 ---@param argument? any
-function Plant:defer(call, argument)
-  local turn = #self.calls + 1
-  self.calls[turn], self.arguments[turn] = call, argument
-  if not self.afterwards then
-    run_calls(self)
+function running.defer(plant, call, argument)
+  local turn = #plant.calls + 1
+  plant.calls[turn], plant.arguments[turn] = call, argument
+  if not plant.afterwards then
+    run_calls(plant)
   end
 end
 
 --- Follows a settling: observers, then rules, then handlers.
-function Plant:follow_changes()
-  local observers = self.observers
+---@param plant Plant
+function running.follow_changes(plant)
+  local observers = plant.observers
   for id, up, returned in kernel.poll do
     for index = 1, #observers do
       observers[index](id, up, returned)
     end
-    local watchers = not returned and self.watchers[id]
+    local watchers = not returned and plant.watchers[id]
     if watchers then
       for index = 1, #watchers do
-        local turn = #self.calls + 1
-        self.calls[turn], self.arguments[turn] = watchers[index], up
+        local turn = #plant.calls + 1
+        plant.calls[turn], plant.arguments[turn] = watchers[index], up
       end
-    elseif up and not returned and self.rule_of[id] then
-      report_rule(self, self.rule_of[id])
+    elseif up and not returned and plant.rule_of[id] then
+      report_rule(plant, plant.rule_of[id])
     end
   end
-  if self.monitor then
-    self.monitor()
+  if plant.monitor then
+    plant.monitor()
   end
-  look_at_moment(self)
-  run_calls(self)
+  look_at_moment(plant)
+  run_calls(plant)
 end
 
 --- Settles after an action that returned `status`, unless more actions share the instant.
+---@param plant Plant
 ---@param status integer
-function Plant:settle(status)
-  if status == problem.OK and not self.afterwards then
+function running.settle(plant, status)
+  if status == problem.OK and not plant.afterwards then
     status = kernel.settle()
   end
   if status ~= problem.OK then
-    self:check_status(status)
-  elseif not self.afterwards then
-    self:follow_changes()
+    running.check_status(plant, status)
+  elseif not plant.afterwards then
+    running.follow_changes(plant)
   end
 end
 
+---@param plant Plant
 ---@param name string
 ---@param up boolean
-function Plant:set(name, up)
+function running.set(plant, name, up)
   if type(up) ~= "boolean" then
     problem.raise(nil, "plant:set takes true for up or false for down")
   end
-  self:settle(kernel.set(self:id(name, "input"), up))
+  running.settle(plant, kernel.set(definitions.id(plant, name, "input"), up))
 end
 
 --- Up, settle, down, settle.
+---@param plant Plant
 ---@param name string
-function Plant:pulse(name)
-  self:set(name, true)
-  if self.afterwards then
-    list.add(self, "afterwards", function()
-      self:set(name, false)
+function running.pulse(plant, name)
+  plant:set(name, true)
+  if plant.afterwards then
+    list.add(plant, "afterwards", function()
+      plant:set(name, false)
     end)
   else
-    self:set(name, false)
+    plant:set(name, false)
   end
 end
 
+---@param plant Plant
 ---@param name string
 ---@param occupied? boolean false vacates
-function Plant:occupy(name, occupied)
+function running.occupy(plant, name, occupied)
   if occupied ~= nil and type(occupied) ~= "boolean" then
     problem.raise(nil, "plant:occupy takes true to occupy or false to vacate")
   end
-  self:settle(kernel.occupy(self:id(name, "track"), occupied ~= false))
+  running.settle(plant, kernel.occupy(definitions.id(plant, name, "track"), occupied ~= false))
 end
 
+---@param plant Plant
 ---@param name string
-function Plant:vacate(name)
-  self:occupy(name, false)
+function running.vacate(plant, name)
+  plant:occupy(name, false)
 end
 
+---@param plant Plant
 ---@param name string
 ---@param up boolean
-function Plant:force(name, up)
+function running.force(plant, name, up)
   if type(up) ~= "boolean" then
     problem.raise(nil, "plant:force takes true for up or false for down")
   end
-  self:settle(kernel.force(self:id(name, "relay"), up))
+  running.settle(plant, kernel.force(definitions.id(plant, name, "relay"), up))
 end
 
 --- Does all that `act` does in one instant, with one settling after it.
+---@param plant Plant
 ---@param act fun()
-function Plant:together(act)
-  self:check_running()
+function running.together(plant, act)
+  phase.check_running(plant)
   problem.check_type(act, "function", "plant:together")
-  if self.afterwards then
+  if plant.afterwards then
     act()
     return
   end
   local afterwards = {}
-  self.afterwards = afterwards
+  plant.afterwards = afterwards
   act()
-  self.afterwards = nil
-  self:settle(problem.OK)
+  plant.afterwards = nil
+  running.settle(plant, problem.OK)
   if afterwards[1] then
-    self:together(function()
+    plant:together(function()
       for _, release in ipairs(afterwards) do
         release()
       end
@@ -303,43 +282,47 @@ function Plant:together(act)
 end
 
 --- Calls `listener` whenever a settling leaves this input, track or relay changed.
+---@param plant Plant
 ---@param name string
 ---@param listener fun(up: boolean)
-function Plant:on(name, listener)
-  self:check_loading "plant:on"
-  local tree = self:reads(name)
+function running.on(plant, name, listener)
+  phase.check_loading(plant, "plant:on")
+  local tree = plant:reads(name)
   if tree.op ~= "front" or type(listener) ~= "function" then
     problem.raise(nil, "plant:on takes the name of one input, track or relay, and a function")
   end
-  list.add(self, "listeners", { name = tree[1], listener = listener })
+  list.add(plant, "listeners", { name = tree[1], listener = listener })
 end
 
 --- Like `on`, for the library, which may start listening to an id while the plant runs.
+---@param plant Plant
 ---@param id integer
 ---@param watcher fun(up: boolean)
-function Plant:watch(id, watcher)
+function running.watch(plant, id, watcher)
   kernel.watch(id)
-  list.add(self.watchers, id, watcher)
+  list.add(plant.watchers, id, watcher)
 end
 
 --- Names a function for `after`.
+---@param plant Plant
 ---@param name string
 ---@param handler fun(data: any)
-function Plant:handler(name, handler)
-  self:check_loading "plant:handler"
+function running.handler(plant, name, handler)
+  phase.check_loading(plant, "plant:handler")
   if type(name) ~= "string" or type(handler) ~= "function" then
     problem.raise(nil, "plant:handler takes a name and a function")
-  elseif self.handlers[name] then
+  elseif plant.handlers[name] then
     problem.raise(nil, "handler %s is defined twice", name)
   end
-  self.handlers[name] = handler
+  plant.handlers[name] = handler
 end
 
+---@param plant Plant
 ---@param due integer
 ---@param handler string
 ---@param data any
-function Plant:schedule(due, handler, data)
-  local events = self.events
+function running.schedule(plant, due, handler, data)
+  local events = plant.events
   local index = #events
   while index > 0 and events[index].due <= due do
     events[index + 1], index = events[index], index - 1
@@ -351,31 +334,32 @@ function Plant:schedule(due, handler, data)
 end
 
 --- Calls a named handler later. At load time a function will do, since every load registers it again.
+---@param plant Plant
 ---@param delay string|integer
 ---@param handler string|fun(data: any)
 ---@param data? any plain data
-function Plant:after(delay, handler, data)
-  if type(handler) == "function" and not self.started then
+function running.after(plant, delay, handler, data)
+  if type(handler) == "function" and not plant.started then
     -- Snapshots hold this name, so it must not depend on what else the library has scheduled.
-    self.unnamed_handlers = (self.unnamed_handlers or 0) + 1
-    local name = "after." .. self.unnamed_handlers
-    self:handler(name, handler)
+    plant.unnamed_handlers = (plant.unnamed_handlers or 0) + 1
+    local name = "after." .. plant.unnamed_handlers
+    plant:handler(name, handler)
     handler = name
   elseif type(handler) == "function" then
     problem.raise(nil, "a running plant cannot save a function: register it with plant:handler, and pass its name")
   elseif type(handler) ~= "string" then
     problem.raise(nil, "plant:after takes a delay and a handler's name")
   end
-  local place = require("towerman.source").user_place()
+  local place = require("towerman.support.source").user_place()
   local function check()
-    return self.handlers[handler] or problem.raise(place, "there is no handler %s: see plant:handler", handler)
+    return plant.handlers[handler] or problem.raise(place, "there is no handler %s: see plant:handler", handler)
   end
-  if self.started then
+  if plant.started then
     check()
   else
-    self:on_start(check)
+    plant:on_start(check)
   end
-  self:schedule(kernel.now() + units.duration(delay), handler, data)
+  running.schedule(plant, kernel.now() + units.duration(delay), handler, data)
 end
 
 ---@param plant Plant
@@ -395,62 +379,66 @@ local function run_due_events(plant)
 end
 
 --- Moves time to `time`, or until a rule is broken, or until `moment` returns true at a settled moment.
+---@param plant Plant
 ---@param time integer
 ---@param moment? fun(): boolean
-function Plant:advance_to(time, moment)
-  if self.in_handler or self.afterwards then
+function running.advance_to(plant, time, moment)
+  if plant.in_handler or plant.afterwards then
     problem.raise(nil, "time cannot move inside a handler or an instant: use plant:after")
   end
-  self.moment, self.stopping = moment, false
-  look_at_moment(self)
-  while not self.stopping and not self.failure do
-    local event = self.events[#self.events]
+  plant.moment, plant.stopping = moment, false
+  look_at_moment(plant)
+  while not plant.stopping and not plant.failure do
+    local event = plant.events[#plant.events]
     local target = event and event.due < time and event.due or time
     local status = kernel.advance(moment and math.min(target, kernel.next_due() or target) or target)
     if status ~= problem.OK then
-      self:check_status(status)
+      running.check_status(plant, status)
     end
-    self:follow_changes()
-    run_due_events(self)
+    running.follow_changes(plant)
+    run_due_events(plant)
     if kernel.now() == time then
       break
     end
   end
-  self.moment = nil
+  plant.moment = nil
 end
 
+---@param plant Plant
 ---@param delay string|integer
-function Plant:wait(delay)
-  self:check_running()
-  self:advance_to(kernel.now() + units.duration(delay))
+function running.wait(plant, delay)
+  phase.check_running(plant)
+  running.advance_to(plant, kernel.now() + units.duration(delay))
 end
 
-function Plant:start_running()
-  self:check_status(kernel.settle())
-  for _, rule in ipairs(self.rules) do
-    self.rule_of[rule.id] = rule
+---@param plant Plant
+function running.start_running(plant)
+  running.check_status(plant, kernel.settle())
+  for _, rule in ipairs(plant.rules) do
+    plant.rule_of[rule.id] = rule
     kernel.watch(rule.id)
     if kernel.get(rule.id) then
-      report_rule(self, rule)
+      report_rule(plant, rule)
     end
   end
-  for _, entry in ipairs(self.listeners) do
-    self:watch(self:id(entry.name), entry.listener)
+  for _, entry in ipairs(plant.listeners) do
+    running.watch(plant, definitions.id(plant, entry.name), entry.listener)
   end
-  for _, begin in ipairs(self.starters) do
-    list.add(self, "calls", begin)
+  for _, begin in ipairs(plant.starters) do
+    list.add(plant, "calls", begin)
   end
-  run_calls(self)
-  run_due_events(self)
+  run_calls(plant)
+  run_due_events(plant)
 end
 
 --- Puts the books straight after an error has cut an action short.
+---@param plant Plant
 ---@return boolean in_handler whether a handler was running, and so may have left its work half done
-function Plant:recover()
-  local in_handler, half_done = self.in_handler, self.afterwards
-  self.in_handler, self.afterwards, self.moment, self.failure, self.calls = false, nil, nil, nil, {}
-  self.hushed, self.arguments = false, {}
+function running.recover(plant)
+  local in_handler, half_done = plant.in_handler, plant.afterwards
+  plant.in_handler, plant.afterwards, plant.moment, plant.failure, plant.calls = false, nil, nil, nil, {}
+  plant.hushed, plant.arguments = false, {}
   return in_handler or half_done ~= nil
 end
 
-return { methods = Plant, prepare = prepare }
+return running

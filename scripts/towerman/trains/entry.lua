@@ -1,4 +1,5 @@
 -- The line beyond an end of track, where trains wait their turn to come in.
+local devices = require "towerman.plant.devices"
 local kernel = require "towerman.kernel"
 local lookout = require "towerman.trains.lookout"
 local motion = require "towerman.trains.motion"
@@ -23,7 +24,7 @@ local function is_opposed(trains, port, seen)
       end
       local signals = open and trains.signals_at[way.to]
       for _, opposing in ipairs(signals or {}) do
-        if trains.plant:proceed_aspect(opposing) then
+        if devices.proceed_aspect(trains.plant, opposing) then
           return true
         end
       end
@@ -75,7 +76,7 @@ end
 ---@return boolean entered
 function entry.admit(trains, train, passing)
   local joint = train.waiting
-  local port, path = trains.plan:find("joint", joint).ports[1], train.path
+  local port, path = trains.layout:find("joint", joint).ports[1], train.path
   if not train.overrun then
     if trains.signals_at[port] and not lookout.aspect_at(trains, train, port) then
       trains.ask_for(train, trains.signals_at[port][1])

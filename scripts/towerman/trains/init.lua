@@ -1,15 +1,17 @@
 -- Trains. They act on the plant only as real ones do, by shunting circuits and springing points, and accidents are
 -- found from where they are, never from the relays. See docs/trains.md.
-local circuit = require "towerman.circuit"
+local circuit = require "towerman.plant.circuit"
 local driver = require "towerman.trains.driver"
 local entry = require "towerman.trains.entry"
 local kernel = require "towerman.kernel"
-local list = require "towerman.list"
+local list = require "towerman.support.list"
 local lookout = require "towerman.trains.lookout"
 local motion = require "towerman.trains.motion"
-local options = require "towerman.options"
-local problem = require "towerman.problem"
-local units = require "towerman.units"
+local options = require "towerman.support.options"
+local phase = require "towerman.plant.phase"
+local problem = require "towerman.support.problem"
+local running = require "towerman.plant.running"
+local units = require "towerman.support.units"
 
 --- Plain data, kept in plant.state. Distances are feet along the train's own path, and speeds feet a second.
 ---@class Train
@@ -56,7 +58,7 @@ local units = require "towerman.units"
 
 ---@class Trains
 ---@field plant Plant
----@field plan Plan
+---@field layout Layout
 ---@field defaults table
 ---@field ways Way[] by number
 ---@field numbers table<Way, integer>
@@ -113,14 +115,14 @@ end
 function Trains.of(plant, given)
   local trains = plant.trains
   if not trains then
-    trains = { plant = plant, plan = plant:plan(), given = DEFAULTS, devices = {}, holds = {}, notices = {} }
+    trains = { plant = plant, layout = plant:plan(), given = DEFAULTS, devices = {}, holds = {}, notices = {} }
     plant.trains = setmetatable(trains, Trains)
     for _, kind in ipairs { "track", "switch", "slip", "crossing", "derail" } do
-      trains.plan:accept(kind, "speed")
+      trains.layout:accept(kind, "speed")
     end
-    trains.plan:accept("track", "buffer")
-    trains.plan:accept("switch", "turnout")
-    trains.plan:accept("slip", "turnout")
+    trains.layout:accept("track", "buffer")
+    trains.layout:accept("switch", "turnout")
+    trains.layout:accept("slip", "turnout")
     plant:handler("trains.move", function(name)
       local train = trains.named[name]
       if train and train.due == kernel.now() then
@@ -157,7 +159,7 @@ end
 
 function Trains:read_limits()
   self.limits = {}
-  for _, piece in ipairs(self.plan.pieces) do
+  for _, piece in ipairs(self.layout.pieces) do
     local words = piece.attributes
     if words.buffer and piece.ports[1].facing and piece.ports[2].facing then
       problem.raise(piece.place, "%s has no end of track for its buffer stop", piece.name)
@@ -202,13 +204,13 @@ end
 ---@param tag string
 ---@param except? Train
 function Trains:alert(tag, except)
-  local running = self.plant.state.trains.running
-  for index = #running, 1, -1 do
-    local train = running[index]
+  local trains = self.plant.state.trains.running
+  for index = #trains, 1, -1 do
+    local train = trains[index]
     if train and train.sees[tag] and train ~= except and not self.alerted[train] then
       -- One settling often moves several of the contacts that a train watches.
       self.alerted[train] = true
-      self.plant:defer(self.rethink, train)
+      running.defer(self.plant, self.rethink, train)
     end
   end
 end
@@ -224,7 +226,7 @@ function Trains:watch(tag, tree, first)
     self:alert(tag)
   end
   circuit.each_contact(tree, function(name)
-    self.plant:watch(kernel.find(name), changed)
+    running.watch(self.plant, kernel.find(name), changed)
   end)
 end
 
@@ -237,12 +239,12 @@ function Trains:wake()
   self:state()
   self.awake, self.ways, self.numbers, self.on, self.named, self.signals_at = true, {}, {}, {}, {}, {}
   self.tracks, self.lies, self.sprung, self.piece_tags, self.points_tags = {}, {}, {}, {}, {}
-  self.outlook, self.alerted, self.unguarded = {}, {}, lookout.unguarded(self.plan)
+  self.outlook, self.alerted, self.unguarded = {}, {}, lookout.unguarded(self.layout)
   function self.rethink(train)
     self.alerted[train] = nil
     self:update(train)
   end
-  for index, piece in ipairs(self.plan.pieces) do
+  for index, piece in ipairs(self.layout.pieces) do
     for _, way in ipairs(piece.ways) do
       self.ways[#self.ways + 1], self.numbers[way] = way, #self.ways + 1
     end
@@ -250,14 +252,14 @@ function Trains:wake()
     self.piece_tags[piece], self.points_tags[piece] = "piece " .. index, piece.lever and "switch " .. piece.name
     local points = piece.lever and plant:find("points", piece.name)
     if points then
-      self.lies[piece] = { normal = plant:probe(points.normal), reverse = plant:probe(points.reverse) }
-      self.sprung[piece] = points.spring and plant:probe(piece.name .. ".sprung") or nil
+      self.lies[piece] = { normal = running.probe(plant, points.normal), reverse = running.probe(plant, points.reverse) }
+      self.sprung[piece] = points.spring and running.probe(plant, piece.name .. ".sprung") or nil
       self:watch(self.points_tags[piece], points.normal + points.reverse, function()
         motion.check_points(self, piece)
       end)
     end
   end
-  for _, placed in ipairs(self.plan.signals) do
+  for _, placed in ipairs(self.layout.signals) do
     local signal = plant:find("signal", placed.name)
     if signal then
       list.add(self.signals_at, placed.port, signal)
@@ -275,7 +277,7 @@ end
 --- Works out from plant.state which train is where.
 function Trains:index_trains()
   self.named, self.alerted = {}, {}
-  for _, piece in ipairs(self.plan.pieces) do
+  for _, piece in ipairs(self.layout.pieces) do
     self.on[piece] = {}
   end
   for _, train in ipairs(self:state().running) do
@@ -308,11 +310,11 @@ end
 ---@param into string
 ---@param device fun(train: Train)
 function Trains:trackside(joint, into, device)
-  self.plant:check_loading "trains:trackside"
+  phase.check_loading(self.plant, "trains:trackside")
   if type(into) ~= "string" or type(device) ~= "function" then
     problem.raise(nil, "trains:trackside takes a joint, the track that it leads into, and a function")
   end
-  self:trackside_at(self.plan.port_into(self.plan:get("joint", joint), into), device)
+  self:trackside_at(self.layout.port_into(self.layout:get("joint", joint), into), device)
 end
 
 ---@param port Port
@@ -325,11 +327,11 @@ end
 ---@param signal string
 ---@param refuses fun(train: Train): boolean
 function Trains:hold_at(signal, refuses)
-  self.plant:check_loading "trains:hold_at"
+  phase.check_loading(self.plant, "trains:hold_at")
   if type(refuses) ~= "function" then
     problem.raise(nil, "trains:hold_at takes a signal and a function")
   end
-  list.add(self.holds, self.plan:get("signal", signal).name, refuses)
+  list.add(self.holds, self.layout:get("signal", signal).name, refuses)
 end
 
 ---@param train Train
@@ -364,7 +366,7 @@ function Trains:accident(involved, format, ...)
     motion.catch_up(train, kernel.now())
     train.wrecked, train.speed, train.rate = true, 0, 0
   end
-  self.plant:record_failure(problem.failure(nil, "at %s, %s", units.format_time(kernel.now()), format:format(...)))
+  running.record_failure(self.plant, problem.failure(nil, "at %s, %s", units.format_time(kernel.now()), format:format(...)))
 end
 
 --- Brings a train up to now, and plans its next move.
@@ -373,13 +375,13 @@ function Trains:update(train)
   local plant = self.plant
   if self.updating or not plant.in_handler or plant.afterwards then
     -- As a handler, so that what the train causes waits until it has moved.
-    plant:defer(self.rethink, train)
+    running.defer(plant, self.rethink, train)
   elseif self.named[train.name] == train and not train.wrecked then
     self.updating = true
     local due = driver.drive(self, train)
     self.updating = false
     if due and due ~= train.due then
-      plant:schedule(due, "trains.move", train.name)
+      running.schedule(plant, due, "trains.move", train.name)
     end
     train.due = due
   end
@@ -427,7 +429,7 @@ end
 ---@param name string
 ---@return Joint
 function Trains:end_of_track(name)
-  local joint = self.plan:get("joint", name)
+  local joint = self.layout:get("joint", name)
   if joint.ports[2] then
     problem.raise(nil, "trains enter at an end of track, and %s is not one", joint.name)
   elseif joint.ports[1].piece.attributes.buffer then

@@ -1,5 +1,6 @@
 -- What a driver can see: the limit where the train is, and the signals, limits, calls and trains ahead.
-local list = require "towerman.list"
+local devices = require "towerman.plant.devices"
+local list = require "towerman.support.list"
 local motion = require "towerman.trains.motion"
 
 local lookout = { SHORT_OF_SIGNAL = 10, AT_SIGNAL = 100, STANDING = 0.02 }
@@ -42,7 +43,7 @@ function lookout.aspect_at(trains, train, port)
   local signals = trains.signals_at[port]
   for index = 1, #signals do
     local signal = signals[index]
-    local aspect = trains.plant:proceed_aspect(signal)
+    local aspect = devices.proceed_aspect(trains.plant, signal)
     train.sees[signal.name] = true
     if aspect and not (trains.holds[signal.name] and trains:is_held(train, signal)) then
       return aspect
@@ -69,11 +70,11 @@ function lookout.ends_call(train, way)
 end
 
 --- The ways on which no signal keeps other trains off: dark track, and what a train can reach from it unsignalled.
----@param plan Plan
+---@param layout Layout
 ---@return table<Way, true>
-function lookout.unguarded(plan)
+function lookout.unguarded(layout)
   local ways = {}
-  for _, piece in ipairs(plan.pieces) do
+  for _, piece in ipairs(layout.pieces) do
     list.extend(ways, piece.circuit and {} or piece.ways)
   end
   local seen, unguarded = list.set(ways), {}

@@ -1,6 +1,7 @@
 -- Where trains are: moving them along the switches as they lie, shunting circuits, and finding accidents.
 local kernel = require "towerman.kernel"
-local problem = require "towerman.problem"
+local problem = require "towerman.support.problem"
+local running = require "towerman.plant.running"
 
 local motion = {}
 
@@ -138,7 +139,7 @@ local function occupy(trains, train, way, start)
   local on = trains.on[piece]
   on[#on + 1] = train
   if trains.tracks[piece] then
-    trains.plant:settle(kernel.shunt(trains.tracks[piece], true))
+    running.settle(trains.plant, kernel.shunt(trains.tracks[piece], true))
   end
   for index = 1, #on - 1 do
     trains:update(on[index])
@@ -165,7 +166,7 @@ local function vacate(trains, train, number)
     trains.plant:set(piece.name .. ".sprung", false)
   end
   if trains.tracks[piece] then
-    trains.plant:settle(kernel.shunt(trains.tracks[piece], false))
+    running.settle(trains.plant, kernel.shunt(trains.tracks[piece], false))
   end
 end
 

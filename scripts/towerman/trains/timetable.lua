@@ -1,10 +1,15 @@
 -- Services, the timetables that run them, and the towerman who sets their routes.
+local commands = require "towerman.plant.scenario.commands"
+local devices = require "towerman.plant.devices"
 local kernel = require "towerman.kernel"
-local list = require "towerman.list"
-local options = require "towerman.options"
-local problem = require "towerman.problem"
-local source = require "towerman.source"
-local units = require "towerman.units"
+local list = require "towerman.support.list"
+local options = require "towerman.support.options"
+local phase = require "towerman.plant.phase"
+local problem = require "towerman.support.problem"
+local registry = require "towerman.plant.registry"
+local running = require "towerman.plant.running"
+local source = require "towerman.support.source"
+local units = require "towerman.support.units"
 
 local timetable = {}
 
@@ -21,8 +26,8 @@ local CALL = { track = false, dwell = false, depart = false, reverse = false, en
 ---@return table<string, true>
 function timetable.tracks(trains, names)
   return list.set(list.map(type(names) == "table" and names or { names }, function(name)
-    local piece = not trains.plan:find("circuit", tostring(name)) and trains.plan:find("piece", tostring(name))
-    return piece and (piece.circuit or piece.name) or trains.plan:get("circuit", name).name
+    local piece = not trains.layout:find("circuit", tostring(name)) and trains.layout:find("piece", tostring(name))
+    return piece and (piece.circuit or piece.name) or trains.layout:get("circuit", name).name
   end))
 end
 
@@ -52,7 +57,7 @@ local function ask_nx(trains, train, signal, exits)
     return
   elseif plant:get(knob.name .. "NS") then
     -- A route that the driver will not take was set for another train, which cannot get by.
-    if plant:proceed_aspect(shown) and trains:is_held(train, shown) then
+    if devices.proceed_aspect(plant, shown) and trains:is_held(train, shown) then
       knob.act "pull"
     end
     return
@@ -86,16 +91,16 @@ local function read_route(trains, signal, how)
   end)[1] then
     problem.raise(nil, "the route at %s is an exit's name, { exits = { ... } }, a list of scenario lines, or a function", signal)
   end
-  local commands
+  local compiled
   -- The knobs and verbs are known only once the script has ended.
   plant:on_start(function()
-    commands = not exits and list.map(how, function(line)
-      return plant:compile(source.origin(line, place, false))
+    compiled = not exits and list.map(how, function(line)
+      return commands.compile(plant, source.origin(line, place, false))
     end)
     for index = 0, exits and #exits or -1 do
       local kind, name = index == 0 and "knob" or "exit", exits[index] or signal
       if not plant:find(kind, name) then
-        problem.raise(place, "the route at %s: %s", signal, plant:not_found(kind, name))
+        problem.raise(place, "the route at %s: %s", signal, registry.not_found(plant, kind, name))
       end
     end
   end)
@@ -103,7 +108,7 @@ local function read_route(trains, signal, how)
     if exits then
       return ask_nx(trains, train, signal, exits)
     end
-    for _, command in ipairs(commands) do
+    for _, command in ipairs(compiled) do
       command()
     end
   end
@@ -133,7 +138,7 @@ end
 ---@param entry {name: string, at: string?, build: table, first: integer, every: integer, count: integer}
 function timetable.add(trains, entry)
   trains:state().expected = trains:state().expected + entry.count
-  trains.plant:schedule(kernel.now() + entry.first, "trains.timetable", entry)
+  running.schedule(trains.plant, kernel.now() + entry.first, "trains.timetable", entry)
 end
 
 ---@param trains Trains
@@ -154,7 +159,7 @@ local function run_entry(trains, entry)
   until not trains:find(name)
   timetable.start(trains, name, service, entry.build)
   if entry.count > 0 then
-    trains.plant:schedule(kernel.now() + entry.every, "trains.timetable", entry)
+    running.schedule(trains.plant, kernel.now() + entry.every, "trains.timetable", entry)
   end
 end
 
@@ -169,7 +174,7 @@ function timetable.install(trains)
   ---@param name string
   ---@param given table
   function trains.service(_, name, given)
-    plant:check_loading "trains:service"
+    phase.check_loading(plant, "trains:service")
     if type(name) ~= "string" then
       problem.raise(nil, 'write trains:service("name", { at = ... })')
     end
@@ -185,7 +190,7 @@ function timetable.install(trains)
     for _, key in ipairs(list.keys(chosen.routes or {}, function(a, b)
       return tostring(a) < tostring(b)
     end)) do
-      local signal = trains.plan:get("signal", key)
+      local signal = trains.layout:get("signal", key)
       service.routes[signal.port.signal.name] = read_route(trains, signal.name, chosen.routes[key])
     end
     plant:register("service", service)
@@ -210,7 +215,7 @@ function timetable.install(trains)
     elseif not (train.asked and train.asked.signal == signal.name and now < train.asked.at + ASK_AGAIN_MS) then
       train.asked = { signal = signal.name, at = now }
       if not behind_another then
-        plant:defer(function()
+        running.defer(plant, function()
           plant.hushed = true
           route(train)
           plant.hushed = false

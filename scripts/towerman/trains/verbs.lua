@@ -1,12 +1,13 @@
 -- The scenario words for trains.
 local driver = require "towerman.trains.driver"
-local list = require "towerman.list"
+local list = require "towerman.support.list"
 local lookout = require "towerman.trains.lookout"
 local motion = require "towerman.trains.motion"
-local problem = require "towerman.problem"
-local suggest = require "towerman.suggest"
+local problem = require "towerman.support.problem"
+local suggest = require "towerman.support.suggest"
 local timetable = require "towerman.trains.timetable"
-local units = require "towerman.units"
+local units = require "towerman.support.units"
+local why = require "towerman.plant.why"
 
 local verbs = {}
 
@@ -51,7 +52,7 @@ end
 
 ---@param trains Trains
 local function add_starts(trains)
-  local plant, plan = trains.plant, trains.plan
+  local plant, layout = trains.plant, trains.layout
   plant:verb(("train <word> enters at <word> {%s, overrun}"):format(BUILD), function(name, joint, given)
     local train = trains:create(name, trains.read_build(given))
     train.waiting, train.overrun = trains:end_of_track(joint).name, given.overrun
@@ -67,11 +68,11 @@ local function add_starts(trains)
     motion.stand(trains, train, way.back, math.min(lookout.SHORT_OF_SIGNAL, port.piece.length / 2))
   end
   plant:verb(("train <word> stands at signal <signal> {%s, held}"):format(BUILD), function(name, signal, given)
-    local behind = plan:get("signal", signal.name).port.facing
+    local behind = layout:get("signal", signal.name).port.facing
     stand(name, behind or problem.raise(nil, "there is no track behind signal %s", signal.name), given)
   end, "put a train at a signal; it leaves when that clears, unless held")
   plant:verb(("train <word> stands in <word> toward <word> {%s, held}"):format(BUILD), function(name, track, joint, given)
-    stand(name, plan.port_into(plan:get("joint", joint), track), given)
+    stand(name, layout.port_into(layout:get("joint", joint), track), given)
   end, "put a train with its head at a joint")
   plant:verb(("train <word> runs as <service> {%s}"):format(BUILD), function(name, service, given)
     timetable.start(trains, name, service, trains.read_build(given))
@@ -150,7 +151,7 @@ local function add_conditions(trains)
       local train, state = trains:find(name), trains:state()
       if train then
         return test(train, ...) or false, "train " .. describe(trains, train), train.at_signal and function()
-          return require("towerman.tools.why").signal(plant, plant:object("signal", train.at_signal))
+          return why.signal(plant, plant:object("signal", train.at_signal))
         end
       elseif state.gone[name:lower()] then
         return ... == "gone", ("train %s has gone"):format(name)
@@ -167,7 +168,7 @@ local function add_conditions(trains)
     return list.set(tracks_of(trains, train))[next(timetable.tracks(trains, track))]
   end, "some of it is on a track")
   condition("at signal <signal>", function(train, signal)
-    return train.at_signal == trains.plan:get("signal", signal.name).port.signal.name
+    return train.at_signal == trains.layout:get("signal", signal.name).port.signal.name
   end, "standing at a signal that it may not pass")
   condition("above|below <speed>", function(train, side, speed)
     local excess = select(2, motion.position(train)) - speed

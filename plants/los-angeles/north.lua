@@ -1,1 +1,0 @@
-../north-junction/north.lua

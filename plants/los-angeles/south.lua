@@ -1,1 +1,0 @@
-../south-junction/south.lua

@@ -1,1 +1,0 @@
-../san-francisco/code_trials.lua

@@ -1,1 +1,0 @@
-../north-junction/locking_trials.lua

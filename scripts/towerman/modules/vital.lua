@@ -1,2 +1,0 @@
--- plant:use "vital": the locking and signal control alone, for a control style of your own; see docs/vital.md.
-return require("towerman.vital").of

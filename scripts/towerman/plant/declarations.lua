@@ -1,0 +1,90 @@
+-- What a plant declares to the safety rules: its bridges, its traffic sections, and its departures.
+local list = require "towerman.support.list"
+local options = require "towerman.support.options"
+local phase = require "towerman.plant.phase"
+local problem = require "towerman.support.problem"
+local source = require "towerman.support.source"
+local suggest = require "towerman.support.suggest"
+
+---@class Departure
+---@field rule string
+---@field at? string a signal, switch or traffic section; none for the whole plant
+---@field when CircuitNode
+---@field beyond_first boolean
+---@field reason string
+
+---@class Plant
+---@field departures table<string, Departure[]> by rule
+---@field judge_death fun(plant: Plant, relay: string, kill: fun()) kills a relay under the rules' eyes
+---@field judging {forget: fun(plant: Plant), resume: fun(plant: Plant, on: boolean)} for a restore
+
+local declarations = {}
+
+--- Declares an exception to a rule, which every report lists.
+---@param plant Plant
+---@param rule string
+---@param given {reason: string, at: string?, when: Circuit?, beyond_first: boolean?}
+function declarations.depart(plant, rule, given)
+  phase.check_loading(plant, "plant:depart")
+  local chosen = options.merge(given, { reason = false, at = false, when = true, beyond_first = false }, "a departure")
+  local names = list.names(plant:list "safety rule")
+  if not list.set(names)[rule] then
+    problem.raise(nil, "there is no rule %s%s", tostring(rule), suggest(tostring(rule), names))
+  elseif type(chosen.reason) ~= "string" then
+    problem.raise(nil, "a departure needs its reason")
+  end
+  local at, place = chosen.at and tostring(chosen.at) or nil, source.user_place()
+  list.add(plant.departures, rule,
+    { rule = rule, at = at, when = plant:reads(chosen.when), beyond_first = chosen.beyond_first, reason = chosen.reason })
+  plant:on_start(function()
+    if at and not (plant:find("signal", at) or plant:find("switch", at) or plant:find("guarded traffic", at)) then
+      problem.raise(place, "this departure is at %s, which is no signal, switch or traffic section", at)
+    end
+  end)
+end
+
+---@param plant Plant
+---@param tracks any
+---@return string[]
+local function circuits_named(plant, tracks)
+  if type(tracks) ~= "table" or not tracks[1] then
+    problem.raise(nil, "tracks is a list of track circuits")
+  end
+  return list.map(tracks, function(track)
+    return plant:plan():get("circuit", track).name
+  end)
+end
+
+--- Tells the rules of a movable bridge. `safe` should read the span and its locks, not the circuits that check them.
+---@param plant Plant
+---@param name string
+---@param given {tracks: string[], safe: Circuit}
+function declarations.guard_bridge(plant, name, given)
+  local chosen = options.merge(given, { tracks = false, safe = false }, "a guarded bridge")
+  local tracks = circuits_named(plant, chosen.tracks)
+  plant:register("guarded bridge", { name = name, tracks = tracks, safe = plant:reads(chosen.safe) })
+end
+
+--- Tells the rules of track whose direction is set. Forward is away from the joint `from`.
+---@param plant Plant
+---@param name string
+---@param given {tracks: string[], from: string, forward: Circuit, backward: Circuit}
+function declarations.guard_traffic(plant, name, given)
+  local chosen = options.merge(given, { tracks = false, from = false, forward = false, backward = false }, "guarded traffic")
+  local traffic = { name = name, tracks = circuits_named(plant, chosen.tracks), from = plant:plan():get("joint", chosen.from) }
+  traffic.forward, traffic.backward = plant:reads(chosen.forward), plant:reads(chosen.backward)
+  local inside = list.filter(traffic.from.ports, function(port)
+    return list.set(traffic.tracks)[port.piece.circuit]
+  end)
+  if #inside ~= 1 then
+    problem.raise(nil, "traffic %s: joint %s is not at one end of its tracks", name, traffic.from.name)
+  end
+  plant:register("guarded traffic", traffic)
+end
+
+---@param plant Plant
+function declarations.prepare(plant)
+  plant.departures = {}
+end
+
+return declarations

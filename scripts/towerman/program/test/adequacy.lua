@@ -1,0 +1,164 @@
+-- How good a plant's scenarios are: `test --coverage` and `test --mutate`.
+local abc = require "towerman.program.prove.abc"
+local list = require "towerman.support.list"
+local scenarios = require "towerman.program.test.scenarios"
+local session = require "towerman.program.session"
+local system = require "towerman.system"
+local workers = require "towerman.program.workers"
+
+local adequacy = {}
+
+local REDUNDANCY_SECONDS = 120
+
+--- The results that passed, plant by plant.
+---@param results Result[]
+---@return Result[][]
+local function by_plant(results)
+  local groups, group_of = {}, {}
+  for _, result in ipairs(results) do
+    if not result.failure then
+      local plant = session.locate(result.scenario.plant, result.scenario.file)
+      plant = system.real_path(system.kind(plant) == "folder" and plant .. "/plant.lua" or plant) or plant
+      list.add(group_of, plant, result)
+      groups[#groups + 1] = not group_of[plant][2] and group_of[plant] or nil
+    end
+  end
+  return groups
+end
+
+--- Loads a scenario's plant, with a tool of towerman.tools.mutation at work on it before it starts.
+---@param arguments table
+---@param scenario Scenario
+---@param before_start? table the tool's name, and its argument
+---@return Sandbox
+---@return boolean loaded
+local function open(arguments, scenario, before_start)
+  local sandbox = session.sandbox(arguments, function() end)
+  return sandbox, (scenarios.load_plant(sandbox, scenario, session.loading(arguments, { mutation = before_start })))
+end
+
+---@param arguments table
+---@param scenario Scenario
+---@param module string
+---@param name string
+---@return any ...
+local function ask(arguments, scenario, module, name, ...)
+  local sandbox <close> = open(arguments, scenario)
+  return session.must(sandbox:call("ask", "verify." .. module, name, ...))
+end
+
+---@param arguments table
+---@param results Result[] with `moved`
+---@param say fun(line: string)
+function adequacy.coverage(arguments, results, say)
+  for _, group in ipairs(by_plant(results)) do
+    local moved = {}
+    for _, result in ipairs(group) do
+      for _, id in ipairs(result.moved) do
+        moved[id] = true
+      end
+    end
+    for _, line in ipairs(ask(arguments, group[1].scenario, "coverage", "report", moved)) do
+      say(line)
+    end
+  end
+end
+
+--- For each contact, the scenarios in which bridging it would change its coil, the cheapest first.
+---@param arguments table
+---@param group Result[]
+---@param contacts Contact[]
+---@return table<integer, Scenario[]>
+local function find_candidates(arguments, group, contacts)
+  local runs, candidates = {}, {}
+  workers.each(group, arguments.jobs, function(result)
+    local sandbox <close> = open(arguments, result.scenario, { "add_telltales", contacts })
+    sandbox:call("run_scenario", result.scenario)
+    return { session.must(sandbox:call("ask", "verify.mutation", "read_telltales")) }
+  end, function(found, result)
+    runs[#runs + 1] = { scenario = result.scenario, mattered = found[1], cost = found[2] }
+  end)
+  for _, run in ipairs(list.sort(runs, function(a, b)
+    return a.cost < b.cost
+  end)) do
+    for _, number in ipairs(run.mattered) do
+      list.add(candidates, number, run.scenario)
+    end
+  end
+  return candidates
+end
+
+---@param arguments table
+---@param group Result[]
+---@param contacts Contact[]
+---@return Contact[] unnoticed
+local function try_bridges(arguments, group, contacts)
+  local candidates, unnoticed, catches = find_candidates(arguments, group, contacts), {}, {}
+  workers.each(contacts, arguments.jobs, function(contact, number)
+    -- A scenario that has just caught a neighbour is the likeliest to catch this one.
+    for _, scenario in ipairs(list.sort(candidates[number] or {}, function(a, b)
+      return (catches[a] or 0) > (catches[b] or 0)
+    end)) do
+      local sandbox <close>, loaded = open(arguments, scenario, { "bridge", contact })
+      if not loaded or not sandbox:call("run_scenario", scenario) then
+        catches[scenario] = number
+        return true
+      end
+    end
+    return false
+  end, function(caught, contact, number)
+    unnoticed[#unnoticed + 1] = not caught and contact or nil
+    if system.is_terminal(2) then
+      io.stderr:write(("bridged %d of %d%s"):format(number, #contacts, number < #contacts and "\r" or "\n"))
+    end
+  end)
+  return unnoticed
+end
+
+--- Evenly spaced, so that a sample takes in every part of the plant.
+---@param contacts Contact[]
+---@param count integer
+---@return Contact[]
+local function sample(contacts, count)
+  local chosen = {}
+  for index = 1, math.min(count, #contacts) do
+    chosen[index] = contacts[(index - 1) * #contacts // math.min(count, #contacts) + 1]
+  end
+  return chosen
+end
+
+---@param arguments table
+---@param results Result[]
+---@param say fun(line: string)
+---@return number least the lowest share of bridges caught in any plant, in percent
+function adequacy.mutate(arguments, results, say)
+  local least, has_abc, program = 100, pcall(abc.find, arguments)
+  for _, group in ipairs(by_plant(results)) do
+    local scenario = group[1].scenario
+    local every = ask(arguments, scenario, "mutation", "contacts", arguments.wired_in)
+    if arguments.wired_in[1] and not every[1] then
+      session.reject("%s has no vital circuit that is wired in %s", scenario.plant, list.phrase(arguments.wired_in, "or"))
+    end
+    local contacts = workers.shard(sample(every, arguments.sample or #every), arguments.shard)
+    local unnoticed = try_bridges(arguments, group, contacts)
+    local aiger = has_abc and unnoticed[1] and ask(arguments, scenario, "mutation", "ask_redundant", unnoticed)
+    local redundant = aiger and abc.induct(program, aiger, #unnoticed, REDUNDANCY_SECONDS) or {}
+    local missed = {}
+    for index, contact in ipairs(unnoticed) do
+      missed[#missed + 1] = not redundant[index] and contact or nil
+    end
+    local lines, title = ask(arguments, scenario, "mutation", "describe", missed)
+    local caught = #contacts - #unnoticed
+    local percent = caught + #missed == 0 and 100 or caught * 1000 // (caught + #missed) / 10
+    lines[#lines + 1] = ("%s: %d of %d bridged contacts caught (%.1f%%), %s%s"):format(title, caught, caught + #missed, percent,
+      has_abc and ("not counting %d shown to be redundant"):format(#unnoticed - #missed) or "with no ABC to find redundant ones",
+      #contacts < #every and (", from a sample of the %d"):format(#every) or "")
+    for _, line in ipairs(lines) do
+      say(line)
+    end
+    least = math.min(least, percent)
+  end
+  return least
+end
+
+return adequacy

@@ -1,2 +1,0 @@
--- The model that `towerman prove` checks, as binary AIGER.
-return { write = require("towerman.tools.proof").export }

@@ -1,0 +1,124 @@
+-- Bridging the contacts of the vital circuits, one at a time, as a careless maintainer's jumper would.
+local Model = require "towerman.verify.proof.model"
+local circuit = require "towerman.plant.circuit"
+local definitions = require "towerman.plant.definitions"
+local kernel = require "towerman.kernel"
+local lemmas = require "towerman.verify.proof.lemmas"
+local list = require "towerman.support.list"
+local native = require "towerman.native"
+local places = require "towerman.plant.places"
+local problem = require "towerman.support.problem"
+local wiring = require "towerman.plant.wiring"
+
+local mutation = {}
+
+---@class Contact
+---@field id integer the relay whose circuit it is in
+---@field index integer counted from the left
+
+---@param contact Contact
+---@return CircuitNode
+local function bridged(contact)
+  local index = 0
+  return circuit.substitute(definitions.circuit_of(contact.id), function()
+    index = index + 1
+    return index == contact.index or nil
+  end)
+end
+
+--- Closed just when the bridge feeds a coil that would otherwise be dead.
+---@param contact Contact
+---@return CircuitNode
+local function difference(contact)
+  return bridged(contact) * ~circuit.contact(definitions.circuit_of(contact.id))
+end
+
+---@param plant Plant
+---@param files? string[] only for relays made in a file whose name has one of these texts
+---@return Contact[]
+function mutation.contacts(plant, files)
+  local contacts = {}
+  local function is_chosen(id)
+    return not (files and files[1]) or list.filter(files, function(text)
+      return problem.where(places.place_of(plant, id)):find(text, 1, true)
+    end)[1]
+  end
+  for id in definitions.each_id() do
+    for index = 1, plant.layers[id] == "vital" and is_chosen(id) and #kernel.contacts(id) or 0 do
+      contacts[#contacts + 1] = { id = id, index = index }
+    end
+  end
+  return contacts
+end
+
+--- Before the start: bridges one contact.
+---@param contact Contact
+function mutation.bridge(_, contact)
+  kernel.wire(contact.id, bridged(contact))
+end
+
+local telltales = {}
+
+--- Before the start: gives each contact a relay that sticks up if bridging it would ever change its coil. A scenario
+--- that leaves that down runs the same with the bridge, and need not be tried.
+---@param plant Plant
+---@param contacts Contact[]
+function mutation.add_telltales(plant, contacts)
+  local where = places.pack(plant, plant.place)
+  for number, contact in ipairs(contacts) do
+    local name = "telltale." .. number
+    telltales[number] = wiring.define(plant, "relay", name, difference(contact) + name, { layer = "rule" }, where)
+    native.renew_time()
+  end
+end
+
+--- Only in rounds is a telltale sure to see every state that the coil sees.
+---@param plant Plant
+---@return integer[] numbers of the contacts that mattered
+---@return integer cost of the scenario, in moves
+function mutation.read_telltales(plant)
+  local mattered = {}
+  for number, id in ipairs(telltales) do
+    mattered[#mattered + 1] = (kernel.get(id) or plant.order ~= "together") and number or nil
+  end
+  return mattered, kernel.moves()
+end
+
+--- An output for each contact, which stays false if it is redundant; then guesses that may help to show that.
+---@param plant Plant
+---@param contacts Contact[]
+---@return string aiger
+function mutation.ask_redundant(plant, contacts)
+  local trees = list.map(contacts, function(contact)
+    return difference(contact)
+  end)
+  local model, outputs = Model.new(plant, { cut = true }, trees), {}
+  for _, literal in ipairs(list.extend(list.map(trees, function(tree)
+    return model:literal(tree)
+  end), lemmas.guess(model, {}))) do
+    outputs[#outputs + 1] = { name = "contact:" .. #outputs, literal = literal }
+  end
+  return (model.aig:write(outputs))
+end
+
+--- Each with its place, and its circuit with the contact in square brackets.
+---@param plant Plant
+---@param contacts Contact[]
+---@return string[] lines
+---@return string title
+function mutation.describe(plant, contacts)
+  return list.map(contacts, function(contact)
+    local index, own = 0, nil
+    local text = circuit.text(definitions.circuit_of(contact.id)):gsub("~?[%w_.]+", function(word)
+      index = index + ((word == "true" or word == "false") and 0 or 1)
+      if index == contact.index and not own then
+        own = word
+        return "[" .. word .. "]"
+      end
+    end)
+    return ("%s: no scenario notices %s bridged in %s = %s"):format(problem.where(places.place_of(plant, contact.id)), own,
+      kernel.name(contact.id), text)
+  end), plant.title
+end
+
+return mutation

@@ -1,0 +1,78 @@
+-- The safety rules by name, and turning them on and off for a running plant.
+local kernel = require "towerman.kernel"
+local list = require "towerman.support.list"
+local problem = require "towerman.support.problem"
+local suggest = require "towerman.support.suggest"
+
+---@class Plant
+---@field rules_on? boolean
+---@field only_rule? string the one rule that is checked, of the layout's and the plant's own
+---@field monitor? fun() looks at each settled state
+local safety = {}
+
+local RULES = {
+  { name = "conflict", says = "no two signals permit conflicting or opposing moves" },
+  { name = "switches", says = "a signal clears only with its switches detected in position and locked" },
+  { name = "route-locking", says = "no power switch starts to move under a train, or ahead of one in its route" },
+  { name = "time-locking", says = "a signal put to stop before a train holds its route for the release time", timed = true },
+  { name = "loss-of-shunt", says = "a loss of shunt of up to 5 s releases nothing", timed = true },
+  { name = "track-clear", says = "an aspect above restricting checks every circuit of its route" },
+  { name = "traffic", says = "traffic cannot be turned against a train or a cleared signal" },
+  { name = "bridge", says = "no signal clears over a bridge that is not seated and locked" },
+  { name = "fail-safe", says = "a dead relay breaks no rule, and makes no signal less restrictive", timed = true },
+}
+
+safety.RULES = RULES
+
+--- The rules say what sound apparatus guarantees, so they lapse once a scenario has forced a relay or stuck one up.
+---@param plant Plant
+---@param rule string
+---@return boolean
+function safety.is_judging(plant, rule)
+  return plant.rules_on and (plant.only_rule or rule) == rule and not plant.state.tampered
+end
+
+--- Turns the layout's rules on or off.
+---@param plant Plant
+---@param on boolean
+function safety.check_rules(plant, on)
+  plant.rules_on = on
+  if on and not plant.monitor and plant.track_layout.signals[1] then
+    plant.monitor = require("towerman.verify.safety.monitor").start(plant)
+    plant.monitor_observer = plant.observers[#plant.observers]
+  end
+end
+
+--- Drops what the rules remember, which a restore has made untrue.
+---@param plant Plant
+function safety.forget_rules(plant)
+  plant.monitor, plant.observers = nil, list.filter(plant.observers, function(observer)
+    return observer ~= plant.monitor_observer
+  end)
+end
+
+--- Gives a new plant the rules, and the words for them.
+---@param plant Plant
+function safety.attach(plant)
+  for _, rule in ipairs(RULES) do
+    plant:register("safety rule", { name = rule.name })
+  end
+  plant.judge_death = require "towerman.verify.safety.fail_safe"
+  plant.judging = { forget = safety.forget_rules, resume = safety.check_rules }
+  plant:verb("rules on|off", function(state)
+    plant.only_rule = nil
+    safety.check_rules(plant, state == "on")
+  end, "check the safety rules that come from the layout, or stop")
+  plant:verb("rules only <word>", function(name)
+    local names = list.extend(list.names(RULES), list.map(plant.rules, function(rule)
+      return kernel.name(rule.id)
+    end))
+    if not list.set(names)[name:lower()] and name:lower() ~= "settles" then
+      problem.raise(nil, "there is no rule %s%s", name, suggest(name, names))
+    end
+    plant.only_rule = name:lower()
+    safety.check_rules(plant, true)
+  end, "check this rule and no other; the plant's own are never.1, never.2, ...")
+end
+
+return safety
