@@ -157,6 +157,37 @@ for_each_signal("gives up approach locking once a train has taken two circuits i
   expect $released
 ]])
 
+for_each_signal("gives up approach locking behind a light engine, which is soon off the first circuit", [[
+  occupy $approach
+  $clear
+  occupy $first
+  occupy $second
+  vacate $first
+  expect $held for 5s
+  expect $released within 1ms
+]])
+
+for_each_signal("does not take a dip in the track feed for a train", [[
+  occupy $approach
+  $clear
+  occupy $first
+  wait 4s
+  occupy $second
+  wait 1s
+  vacate $first
+  wait 4s
+  vacate $second
+  expect $held for 50s
+]])
+
+for_each_signal("does not take a dead track repeater for the start of a passage", [[
+  occupy $approach
+  $clear
+  fail relay ${first}P dead
+  occupy $second
+  expect $held for 59s
+]])
+
 for_each_signal("does not take the second circuit alone for a train", [[
   occupy $approach
   $clear

@@ -82,10 +82,10 @@ plant:circuits [[
   # APPROACH LOCKING. An approach stick drops before its signal clears, and holds the route for an engineman
   # who may have seen that signal and be unable to stop. With the signal at stop again it picks in one of
   # three ways: nothing is approaching, the time has run, or the train has passed.
-  2RAS  = ~2RZ * ~2RaHR * ~2RbHR * (2RAS + EATP + 2RTE + 2RPS * ~1T) initially up
-  2LAS  = ~2LZ * ~2LaHR * ~2LbHR * (2LAS + 1NWP * EBTP + 1RWP * ETTP + 2LTE + 2LPS * ~2T) initially up
-  351AS = ~351Z * ~351HR * (351AS + WBTP + 351TE + 351PS * ~WXT) initially up
-  353AS = ~353Z * ~353HR * (353AS + WTTP + 353TE + 353PS * ~WXT) initially up
+  2RAS  = ~2RZ * ~2RaHR * ~2RbHR * (2RAS + EATP + 2RTE + 2RPS * ~1T * (2TO + 1TO)) initially up
+  2LAS  = ~2LZ * ~2LaHR * ~2LbHR * (2LAS + 1NWP * EBTP + 1RWP * ETTP + 2LTE + 2LPS * ~2T * (1TO + 2TO)) initially up
+  351AS = ~351Z * ~351HR * (351AS + WBTP + 351TE + 351PS * ~WXT * (5TO + WXTO)) initially up
+  353AS = ~353Z * ~353HR * (353AS + WTTP + 353TE + 353PS * ~WXT * (5TO + WXTO)) initially up
 
   # TIME ELEMENTS run only while the signal is at stop, and start afresh if it is asked for again.
   2RTE  = ~2RAS * ~2RZ * ~2RaHR * ~2RbHR pick 60s
@@ -94,11 +94,17 @@ plant:circuits [[
   353TE = ~353AS * ~353Z * ~353HR pick 60s
 
   # PASSAGE STICKS remember that a route's first circuit was shunted before its second. One circuit down could
-  # be a crowbar across the rails, and two at once a dead battery; only a train takes them in turn.
-  2RPS  = ~2T * (2RPS + 2R * 1T * 1TP)
-  2LPS  = ~1T * (2LPS + 2L * 2T * 2TP)
-  351PS = ~5T * (351PS + 3R * WXT * WXTP)
-  353PS = ~5T * (353PS + 3L * WXT * WXTP)
+  # be a crowbar across the rails, and two at once a dead battery; a train takes them in turn.
+  2RPS  = ~2TP * (2RPS + ~2T * 2R * 1T * 1TP)
+  2LPS  = ~1TP * (2LPS + ~1T * 2L * 2T * 2TP)
+  351PS = ~5TP * (351PS + ~5T * 3R * WXT * WXTP)
+  353PS = ~5TP * (353PS + ~5T * 3L * WXT * WXTP)
+
+  # OCCUPANCY TIMERS. A dip in the track feed can drop circuits in turn too, but for no more than 5 s.
+  2TO  = ~2T  pick 5001ms
+  1TO  = ~1T  pick 5001ms
+  5TO  = ~5T  pick 5001ms
+  WXTO = ~WXT pick 5001ms
 
   # ROUTE LOCKING. The east stick takes over from approach locking, and holds the switch ahead of a train that
   # is past signal 2R. A westward train does not drop it, so the switch is free as soon as that one is off 1T.

@@ -116,6 +116,25 @@ for_each_route("takes no passage from two shunts with a gap between", [[
   $held for 52999ms
 ]])
 
+for_each_route("takes no passage from a dip in the track feed, however it is staggered", [[
+  $clear; occupy $approach; occupy $first; wait 4s; occupy $second; wait 1s; vacate $first; wait 4s; vacate $second
+  $held for 50999ms; $released within 1ms
+]])
+
+for_each_route("forgets a dip once its circuits are vacant again", [[
+  $clear; occupy $approach; occupy $first; occupy $second; vacate $first; vacate $second; wait 6s
+  occupy $second; expect ~${signal}AS for 50s
+]])
+
+for_each_route("takes a train that stands across its first two circuits as past", [[
+  $clear; occupy $approach; occupy $first; wait 10s; expect ~${signal}AS; occupy $second; expect ${signal}AS
+]])
+
+for_each_route("releases behind a light engine as soon as it could behind any train", [[
+  $clear; occupy $approach; occupy $first; wait 1s; occupy $second; vacate $first
+  $held for 5999ms; expect switch $switch free within 1ms
+]])
+
 for_each_route("takes no passage over a switch that is not detected", [[
   $clear; occupy $approach; occupy $first; fail switch $switch detection; occupy $second
   expect ~${signal}AS for 59s
@@ -140,7 +159,7 @@ for_each_route("takes no passage into a circuit whose repeater has stuck up, and
 
 for_each_route("releases in sections behind a train, with another train approaching", [[
   $clear; occupy $approach; occupy $first; occupy $second
-  expect ${signal}AS * ~${signal}PS; $held for 2min
+  expect ~${signal}AS for 5s; expect ${signal}AS * ~${signal}PS * ~${signal}QS within 1ms; $held for 2min
   fail shunt $first for 5s; $held for 10s
   vacate $first; $held for 5999ms
   expect switch $switch $lie free within 1ms

@@ -1,10 +1,11 @@
--- What a plant declares to the safety rules: its bridges, its traffic sections, and its departures.
+-- What a plant declares to the safety rules: its design speed, its bridges, its traffic sections, and its departures.
 local list = require "towerman.support.list"
 local options = require "towerman.support.options"
 local phase = require "towerman.plant.phase"
 local problem = require "towerman.support.problem"
 local source = require "towerman.support.source"
 local suggest = require "towerman.support.suggest"
+local units = require "towerman.support.units"
 
 ---@class Departure
 ---@field rule string
@@ -14,11 +15,25 @@ local suggest = require "towerman.support.suggest"
 ---@field reason string
 
 ---@class Plant
+---@field standards {speed: number?, brake: number?} what plant:design has stated
 ---@field departures table<string, Departure[]> by rule
 ---@field judge_death fun(plant: Plant, relay: string, kill: fun()) kills a relay under the rules' eyes
 ---@field judging {forget: fun(plant: Plant), resume: fun(plant: Plant, on: boolean)} for a restore
 
 local declarations = {}
+
+--- States the speed and the braking rate that the plant is built for.
+---@param plant Plant
+---@param given {speed: string?, brake: string?}
+function declarations.design(plant, given)
+  phase.check_loading(plant, "plant:design")
+  local chosen = options.merge(given, { speed = false, brake = false }, "plant:design")
+  if plant.deferred_place then
+    problem.raise(nil, "plant:design comes too late in plant:finally: the locking may be wired already")
+  end
+  plant.standards.speed = chosen.speed and units.bounded("speed", "the design speed", chosen.speed) or plant.standards.speed
+  plant.standards.brake = chosen.brake and units.bounded("rate", "the braking rate", chosen.brake) or plant.standards.brake
+end
 
 --- Declares an exception to a rule, which every report lists.
 ---@param plant Plant
@@ -84,7 +99,7 @@ end
 
 ---@param plant Plant
 function declarations.prepare(plant)
-  plant.departures = {}
+  plant.departures, plant.standards = {}, {}
 end
 
 return declarations

@@ -65,6 +65,7 @@ local Plant = {
   control = controls.control,
 
   -- What the safety rules are told
+  design = declarations.design,
   depart = declarations.depart,
   guard_bridge = declarations.guard_bridge,
   guard_traffic = declarations.guard_traffic,

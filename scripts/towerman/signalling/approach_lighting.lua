@@ -8,13 +8,14 @@ local problem = require "towerman.support.problem"
 ---@class Signal
 ---@field lit? CircuitNode closed while its lamps have current; none if they always do
 
---- The circuits that a signal's approach locking watches, or else the one behind it.
+--- The circuits that are named as a signal's approach, or else the one behind it.
 ---@param plant Plant
 ---@param signal LayoutSignal
 ---@return string[]
 local function approach_of(plant, signal)
-  local approach, behind = plant.vital and plant.vital:settings_of(signal).approach, signal.port.facing
-  return type(approach) == "table" and approach or { behind and behind.piece.circuit }
+  local settings, behind = plant.vital and plant.vital:settings_of(signal) or {}, signal.port.facing
+  return type(settings.approach) == "table" and settings.approach or settings.approach and settings.clearing
+    or { behind and behind.piece.circuit }
 end
 
 ---@param layout Layout

@@ -6,7 +6,7 @@ local options = require "towerman.support.options"
 ---@param given table
 ---@return Vital
 return function(plant, given)
-  local chosen = options.merge(given, { release_time = "60s", backup_release_time = "20s", cab = false }, "bay_bridge")
+  local chosen = options.merge(given, { release_time = false, backup_release_time = "20s", cab = false }, "bay_bridge")
   local cab = require "towerman.signalling.cab_signals"(plant, chosen.cab or {})
 
   --- Green promises that the cab will show better than red 11.
@@ -17,7 +17,7 @@ return function(plant, given)
   end
 
   local vital = require "towerman.signalling.nx"(plant, {
-    release_time = chosen.release_time,
+    release_time = chosen.release_time or nil,
     track_check = "first",
     aspects = {
       default = { { "green", when = coded, relay = "DR" }, { "yellow" } },

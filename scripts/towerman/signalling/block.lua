@@ -6,13 +6,15 @@ local options = require "towerman.support.options"
 local problem = require "towerman.support.problem"
 local units = require "towerman.support.units"
 
-local DEFAULTS = { speed = "40mph", emergency_brake = "3mph/s", margin = 1.5 }
+local DEFAULTS = { speed = false, emergency_brake = "3mph/s", margin = 1.5 }
 
+---@param plant Plant
 ---@param given? table
 ---@return {speed: number, brake: number, margin: number}
-local function read_braking(given)
+local function read_braking(plant, given)
   local chosen = options.merge(given, DEFAULTS, "block")
-  local braking = { speed = units.speed(chosen.speed), brake = units.rate(chosen.emergency_brake), margin = chosen.margin }
+  local speed = units.speed(chosen.speed or plant.standards.speed or "40mph")
+  local braking = { speed = speed, brake = units.rate(chosen.emergency_brake), margin = chosen.margin }
   if braking.speed == 0 or braking.brake == 0 then
     problem.raise(nil, "block: speed and emergency_brake must be above zero")
   elseif type(braking.margin) ~= "number" or not (braking.margin >= 1 and braking.margin <= 100) then
@@ -77,7 +79,7 @@ end
 ---@param plant Plant
 ---@param given? table
 return function(plant, given)
-  local braking, vital = read_braking(given), Vital.of(plant)
+  local braking, vital = read_braking(plant, given), Vital.of(plant)
   local layout = vital.layout
   layout:accept("signal", "timed", "timed_from", "no_overlap")
   for _, signal in ipairs(layout.signals) do

@@ -74,6 +74,23 @@ end
 
 units.duration, units.length, units.speed, units.rate = reader "duration", reader "length", reader "speed", reader "rate"
 
+local BOUNDS = { speed = { "0.1mph", "500mph" }, rate = { "0.01mph/s", "100mph/s" }, length = { "1ft", "100mi" } }
+
+--- Reads a figure that a train could have.
+---@param kind "speed"|"rate"|"length"
+---@param what string
+---@param value string|number
+---@param place? Place
+---@return number
+function units.bounded(kind, what, value, place)
+  local read, least, most = units[kind], table.unpack(BOUNDS[kind])
+  local amount = read(value, place)
+  if amount < read(least) or amount > read(most) then
+    problem.raise(place, "%s must be from %s to %s", what, least, most)
+  end
+  return amount
+end
+
 units.format_duration, units.format_time = time_text.duration, time_text.time
 
 return units

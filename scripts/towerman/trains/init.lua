@@ -91,23 +91,6 @@ local DEFAULTS = {
   spring_speed = "20mph",
 }
 
-local SPEED = { read = units.speed, "0.1mph", "500mph" }
-local RATE = { read = units.rate, "0.01mph/s", "100mph/s" }
-local LENGTH = { read = units.length, "1ft", "100mi" }
-
----@param what string
----@param value string|number
----@param bounds {read: function, [1]: string, [2]: string}
----@param place? Place
----@return number
-local function read_bounded(what, value, bounds, place)
-  local amount = bounds.read(value, place)
-  if amount < bounds.read(bounds[1]) or amount > bounds.read(bounds[2]) then
-    problem.raise(place, "%s must be from %s to %s", what, bounds[1], bounds[2])
-  end
-  return amount
-end
-
 --- The plant's trains, with these defaults added.
 ---@param plant Plant
 ---@param given? table
@@ -115,7 +98,7 @@ end
 function Trains.of(plant, given)
   local trains = plant.trains
   if not trains then
-    trains = { plant = plant, layout = plant:plan(), given = DEFAULTS, devices = {}, holds = {}, notices = {} }
+    trains = { plant = plant, layout = plant:plan(), given = {}, devices = {}, holds = {}, notices = {} }
     plant.trains = setmetatable(trains, Trains)
     for _, kind in ipairs { "track", "switch", "slip", "crossing", "derail" } do
       trains.layout:accept(kind, "speed")
@@ -135,10 +118,14 @@ function Trains.of(plant, given)
     require("towerman.trains.timetable").install(trains)
     require("towerman.trains.verbs").install(trains)
   end
-  trains.given = options.merge(given, trains.given, "trains")
-  trains.defaults = Trains.read_build(trains.given)
-  trains.restricted_speed = read_bounded("restricted_speed", trains.given.restricted_speed, SPEED)
-  trains.spring_speed = read_bounded("spring_speed", trains.given.spring_speed, SPEED)
+  options.check(given or {}, DEFAULTS, "trains")
+  for key, value in next, given or {} do
+    trains.given[key] = value
+  end
+  local chosen = options.merge(trains.given, options.merge(plant.standards, DEFAULTS, "trains"), "trains")
+  trains.defaults = Trains.read_build(chosen)
+  trains.restricted_speed = units.bounded("speed", "restricted_speed", chosen.restricted_speed)
+  trains.spring_speed = units.bounded("speed", "spring_speed", chosen.spring_speed)
   trains:read_limits()
   return trains
 end
@@ -151,8 +138,8 @@ function Trains.read_build(given)
     problem.raise(nil, "a train's class is a word, not a %s", type(given.class))
   end
   local build = { class = given.class or nil }
-  for _, field in ipairs { { "length", LENGTH }, { "speed", SPEED }, { "accel", RATE }, { "brake", RATE } } do
-    build[field[1]] = given[field[1]] and read_bounded("a train's " .. field[1], given[field[1]], field[2]) or nil
+  for _, field in ipairs { { "length", "length" }, { "speed", "speed" }, { "accel", "rate" }, { "brake", "rate" } } do
+    build[field[1]] = given[field[1]] and units.bounded(field[2], "a train's " .. field[1], given[field[1]]) or nil
   end
   return build
 end
@@ -166,7 +153,7 @@ function Trains:read_limits()
     end
     for _, way in ipairs(piece.ways) do
       local written = way.position == "reverse" and words.turnout or words.speed
-      local limit = written and read_bounded("a speed limit", written, SPEED, piece.place)
+      local limit = written and units.bounded("speed", "a speed limit", written, piece.place)
       self.limits[way] = not piece.circuit and math.min(limit or math.huge, self.restricted_speed) or limit
     end
   end

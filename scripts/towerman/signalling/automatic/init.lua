@@ -83,7 +83,7 @@ return function(plant, given)
   local direction = Direction.new(vital, settings.homes)
   for _, home in ipairs(settings.homes) do
     homes[home.signal] = home
-    vital:configure(home.name, { approach = home.approach })
+    vital:widen_approach(home.signal, home.approach)
   end
   for turn, route in ipairs(settings.routes) do
     route.turn, route.rivals = turn, list.filter(settings.routes, function(rival)

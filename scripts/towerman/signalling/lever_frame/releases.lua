@@ -15,7 +15,7 @@ local function wire(frame, name, signals)
   for _, signal in ipairs(signals) do
     plant:restrict(signal.name .. "TE", running * ~wound)
     -- The clockwork outlasts the timers, or it would be a race which moved first.
-    stroke = math.max(stroke, frame.vital.settings[signal].release_time + 1)
+    stroke = math.max(stroke, frame.vital.settings[signal].longest_release + 1)
   end
   plant:layer("selection", function()
     plant:input(wound[1])

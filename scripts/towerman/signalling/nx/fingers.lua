@@ -9,6 +9,7 @@ local holders = require "towerman.signalling.nx.holders"
 local list = require "towerman.support.list"
 local locking = require "towerman.signalling.vital.locking"
 local network = require "towerman.signalling.vital.network"
+local overlaps = require "towerman.signalling.vital.overlaps"
 local problem = require "towerman.support.problem"
 local protection = require "towerman.signalling.vital.protection"
 
@@ -90,6 +91,30 @@ function fingers.entry_gates(nx, port)
   return gates
 end
 
+---@param gates Gate[]
+---@return CircuitNode
+local function open(gates)
+  return all(list.map(gates, function(gate)
+    return gate.open
+  end))
+end
+
+--- A network that is closed while an overlap can be had from a port on, with its facing points one way or the other.
+---@param nx NX
+---@param overlap Overlap
+---@return fun(port: Port?): CircuitNode
+function fingers.overlap_open(nx, overlap)
+  return overlaps.ahead(nx.vital, overlap, "K", function(port)
+    return open(fingers.entry_gates(nx, port))
+  end, function(legs, rest)
+    return any(list.map(legs, function(leg)
+      local gates = {}
+      add_switch_gates(nx, leg.way.from.ways[2] and { leg.choice } or leg.demands, gates)
+      return open(gates) * rest(leg)
+    end))
+  end)
+end
+
 --- What must be open for a route to end at an exit, or to run on past its signal.
 ---@param nx NX
 ---@param exit Exit
@@ -108,6 +133,10 @@ function fingers.exit_gates(nx, exit)
     add_section_gates(nx, port, gates)
   end
   add_switch_gates(nx, overlap and overlap.demands or {}, gates)
+  gates[#gates + 1] = overlap and overlap.fork and {
+    open = fingers.overlap_open(nx, overlap)(overlap.fork),
+    reason = ("there is no room for its overlap beyond switch %s"):format(overlap.fork.piece.name),
+  } or nil
   return gates
 end
 
@@ -124,14 +153,6 @@ function fingers.signal_gates(nx, signal, own)
     gates[3] = { open = ~R "nx.TBP", reason = ("a turned knob reaches only as far as signal %s"):format(name) }
   end
   return gates
-end
-
----@param gates Gate[]
----@return CircuitNode
-local function open(gates)
-  return all(list.map(gates, function(gate)
-    return gate.open
-  end))
 end
 
 --- Both sets of fingers pass the same gates, so each place's are worked out once.

@@ -62,7 +62,7 @@ function holders.of_section(nx, port)
   end)
   local rivals = list.set(ports)
   add_overlaps(nx, ports, function(overlap)
-    return list.filter(overlap.entries, function(entry)
+    return list.filter(list.extend(list.extend({}, overlap.entries), overlap.ports), function(entry)
       return rivals[entry]
     end)[1] ~= nil
   end)
@@ -85,7 +85,9 @@ function holders.of_lever(nx, lever)
     end
   end
   add_overlaps(nx, ports, function(overlap)
-    return has_lever(overlap.demands)
+    return has_lever(overlap.demands) or list.filter(overlap.ports, function(port)
+      return port.piece.lever == lever and not port.ways[2]
+    end)[1] ~= nil
   end)
   return behind(nx, ports)
 end

@@ -5,6 +5,7 @@ local options = require "towerman.support.options"
 local panel = require "towerman.signalling.nx.panel"
 local problem = require "towerman.support.problem"
 local selecting = require "towerman.signalling.nx.selecting"
+local swinging = require "towerman.signalling.nx.swinging"
 local units = require "towerman.support.units"
 
 --- What the parts of the NX machine share.
@@ -43,6 +44,7 @@ return function(plant, given)
       panel.add_controls(nx)
       selecting.wire_routes(nx)
       fingers.wire(nx)
+      swinging.wire(nx)
       selecting.wire_choice(nx)
       panel.add_lamps(nx)
     end)

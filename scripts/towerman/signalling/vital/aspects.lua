@@ -88,6 +88,30 @@ function aspects.rules_for(sets, signal)
   return sets[words[1] or "default"]
 end
 
+--- The aspects that a signal can no longer show, once the next has lost some of its own.
+---@param rules AspectRules
+---@param next_rules AspectRules
+---@param next_lost? table<string, true> none means all
+---@return table<string, true>? lost nil if it loses none
+function aspects.lost_behind(rules, next_rules, next_lost)
+  local gone, had_proceed, keeps_proceed, lost = {}, false, false, nil
+  for _, rule in ipairs(next_rules) do
+    gone[rule[1]] = not next_lost or next_lost[rule[1]]
+    had_proceed = had_proceed or not rule.restricting
+    keeps_proceed = keeps_proceed or not rule.restricting and not gone[rule[1]]
+  end
+  for _, rule in ipairs(rules) do
+    local named = type(rule.next) == "table" and list.filter(rule.next, function(name)
+      return gone[name:lower()]
+    end)[1]
+    if named or rule.next == "proceed" and had_proceed and not keeps_proceed then
+      lost = lost or {}
+      lost[rule[1]] = true
+    end
+  end
+  return lost
+end
+
 --- The relay that calls for an aspect.
 ---@param signal LayoutSignal
 ---@param rule AspectRule

@@ -1,5 +1,6 @@
 -- The vital layer: the locking and signal control that every control style shares; see docs/vital.md.
 -- It is safe whatever is asked of it. Modules ask, and configure it, until the script ends; then it is wired.
+local Line = require "towerman.trains.line"
 local Routing = require "towerman.track.routing"
 local aspects = require "towerman.signalling.vital.aspects"
 local circuit = require "towerman.plant.circuit"
@@ -15,7 +16,10 @@ local all, R = circuit.all, circuit.contact
 
 ---@class SignalSettings
 ---@field release_time integer
----@field approach string[]|boolean circuits; true for the one behind the signal; false for time locking
+---@field longest_release integer for a train that has had a clear run from the signal before
+---@field reach Reach
+---@field clearing? string[] circuits that a control style adds to the approach
+---@field approach string[]|boolean circuits; true for all from which a train may not stop; false for time locking
 ---@field aspects AspectRules
 ---@field track_check "route"|"first"
 ---@field overlap number|false the least length, beyond this signal, of routes that end here
@@ -26,6 +30,7 @@ local all, R = circuit.all, circuit.contact
 ---@field plant Plant
 ---@field layout Layout
 ---@field routing Routing
+---@field line Line once wired
 ---@field given table the plant-wide options
 ---@field configured table<LayoutSignal, table>
 ---@field settings table<LayoutSignal, SignalSettings> once wired
@@ -40,7 +45,7 @@ local Vital = {}
 Vital.__index = Vital
 
 local DEFAULTS = {
-  release_time = "60s",
+  release_time = false,
   loss_of_shunt = "6s",
   throw_time = "4s",
   aspects = false,
@@ -94,7 +99,7 @@ end
 ---@return table
 function Vital.read_settings(given)
   local read = { approach = given.approach, flank = given.flank, overlap = given.overlap }
-  read.release_time = given.release_time and units.duration(given.release_time)
+  read.release_time = given.release_time and units.duration(given.release_time) or nil
   read.track_check = given.track_check
   if given.overlap then
     read.overlap = given.overlap == true and 0 or units.length(given.overlap)
@@ -120,6 +125,14 @@ function Vital:configure(name, given)
   for key, value in pairs(read) do
     self.configured[signal][key] = value
   end
+end
+
+--- Adds a control style's own circuits to those that a signal's approach has by default.
+---@param signal LayoutSignal
+---@param tracks string[]
+function Vital:widen_approach(signal, tracks)
+  self:configure(signal.name, {})
+  self.configured[signal].clearing = tracks
 end
 
 --- The settings written after a signal in the layout.
@@ -259,6 +272,29 @@ function Vital:lined(way)
   return way.position and not Routing.springs(way) and self:corresponds(way.from.piece.lever, way.position) or R(true)
 end
 
+--- Closed while no train can take this way. Only a front contact may say so.
+---@param way Way
+---@return CircuitNode
+function Vital:elsewhere(way)
+  local piece, normal = way.from.piece, way.position == "normal"
+  if not way.position or Routing.springs(way) then
+    return R(false)
+  elseif Routing.is_powered(piece) then
+    return R(piece.lever .. (normal and "RWZ" or "NWZ"))
+  end
+  return self:corresponds(piece.lever, normal and "reverse" or "normal")
+end
+
+--- Tells `check` of something that the author should know.
+---@param place Place
+---@param format string
+function Vital:warn(place, format, ...)
+  local message = format:format(...)
+  if not self.plant:find("warning", message) then
+    self.plant:register("warning", { name = message, message = message, place = place })
+  end
+end
+
 --- Defines a relay of a network. Round a loop with no signal, a break could chase itself for ever; a slow pick
 --- lets it die out.
 ---@param name string
@@ -309,6 +345,35 @@ function Vital:ahead(suffix, through, at_exit, at_entry)
   return self.networks[suffix]
 end
 
+--- A network that looks back from a port to the start of any route that the switches lead out through it. It is made
+--- once for each suffix, and is closed where they lead none.
+---@param suffix string
+---@param through fun(way: Way, rest: fun(): CircuitNode): Circuit the circuit over one way; `rest` is what lies behind
+---@param at_signal fun(signal: LayoutSignal): Circuit
+---@return fun(port: Port): CircuitNode
+function Vital:behind(suffix, through, at_signal)
+  local routing = self.routing
+  self.networks[suffix] = self.networks[suffix] or network.new {
+    name = function(port)
+      return routing:label(port) .. "." .. suffix
+    end,
+    shared = function(port)
+      return not routing.exit_at[port] and #port.facing.ways > 1
+    end,
+    define = function(name, coil, port)
+      self:relay_at(name, coil, port.facing, { initially = "up" })
+    end,
+    step = function(port, at)
+      return all(list.map(routing:ways_out(port), function(way)
+        return self:elsewhere(way) + through(way, function()
+          return way.from.signal and R(at_signal(way.from.signal)) or at(way.from.facing)
+        end)
+      end))
+    end,
+  }
+  return self.networks[suffix]
+end
+
 function Vital:wire()
   self.wired, self.settings, self.rings = true, {}, self.routing:loops(Routing.onward)
   for _, signal in ipairs(self.layout.signals) do
@@ -325,6 +390,9 @@ function Vital:wire()
     self.plant:depart("loss-of-shunt", { reason = "loss_of_shunt is set to 5s or less" })
   end
   self.plant:layer("vital", function()
+    self.line = Line.of(self.plant)
+    require("towerman.signalling.vital.reach").find(self)
+    require("towerman.signalling.vital.overlaps").find(self)
     require("towerman.signalling.vital.protection").find(self)
     require("towerman.signalling.vital.locking").wire(self)
     require("towerman.signalling.vital.switches").wire(self)

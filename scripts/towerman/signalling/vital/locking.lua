@@ -4,12 +4,13 @@ local Routing = require "towerman.track.routing"
 local circuit = require "towerman.plant.circuit"
 local list = require "towerman.support.list"
 local network = require "towerman.signalling.vital.network"
-local protection = require "towerman.signalling.vital.protection"
+local overlaps = require "towerman.signalling.vital.overlaps"
 
 local all, R = circuit.all, circuit.contact
 
 ---@class Vital
 ---@field way_free fun(way: Way): CircuitNode closed while no route holds the way
+---@field leaving_free fun(port: Port): CircuitNode closed while no route is locked out through a port
 ---@field holds table<string, Circuit[]> by lever: what must be closed for it to move, besides its own sections
 ---@field unopposed fun(exit: Exit): CircuitNode closed while nothing comes the other way on the line beyond
 
@@ -18,21 +19,12 @@ local locking = {}
 local UP = { initially = "up" }
 local MOST_IN_ONE_CIRCUIT = 12
 
---- Closed while no route is locked into a port. Only a front contact may say that a switch leads elsewhere.
+--- Closed while no route is locked into a port.
 ---@param vital Vital
 local function wire_cascade(vital)
   local routing = vital.routing
-  local function elsewhere(way)
-    local piece = way.from.piece
-    if not way.position or Routing.springs(way) then
-      return false
-    elseif Routing.is_powered(piece) then
-      return piece.lever .. (way.position == "normal" and "RWZ" or "NWZ")
-    end
-    return vital:corresponds(piece.lever, protection.OTHER[way.position])
-  end
   local function way_free(way, at)
-    return (routing.is_entry[way.from] and vital:stick(way.from) or at(way.from)) + elsewhere(way)
+    return (routing.is_entry[way.from] and vital:stick(way.from) or at(way.from)) + vital:elsewhere(way)
   end
   local function leaving_free(port, at)
     return all(list.map(routing:ways_out(port), function(way)
@@ -70,17 +62,6 @@ local function route_stick(vital, port)
   -- What a train's shunt causes behind it, such as cancelling its signal, may get here before the repeater has dropped.
   vital:relay_at(RS[1], behind * (TP * port.piece.circuit + RS), port, UP)
   vital.plant:gloss(RS[1], { needs = behind, up = ("no route holds %s from %s"):format(port.piece.circuit, port.joint.name) })
-end
-
---- Holds an overlap for a route, until its train has had time to stop at the exit signal.
----@param vital Vital
----@param exit Exit
----@return CircuitNode
-local function overlap_stick(vital, exit)
-  local plant, name, released = vital.plant, exit.name, vital.leaving_free(exit.port)
-  local stood = ~released * ~vital:vacant(exit.port.piece.circuit)
-  local OTE = plant:relay(name .. "OTE", stood, { pick = vital.settings[exit.signal].release_time })
-  return plant:relay(name .. "OS", released + OTE, UP)
 end
 
 --- For each circuit in a list, a circuit closed while all the others are. Long lists are chained from both ends.
@@ -154,23 +135,14 @@ end
 
 ---@param vital Vital
 function locking.wire(vital)
-  local plant, routing, overlap_sticks = vital.plant, vital.routing, {}
+  local plant, routing = vital.plant, vital.routing
   vital.holds = {}
   for _, track in ipairs(vital.layout.circuits) do
     -- Slow to pick, so that a loss of shunt releases nothing.
     plant:relay(vital:vacant(track.name)[1], track.name, { pick = vital.loss_of_shunt, initially = "up" })
   end
   wire_cascade(vital)
-  for _, exit in ipairs(routing.exits) do
-    local overlap = vital.overlaps[exit]
-    local OS = overlap and overlap_stick(vital, exit)
-    for _, port in ipairs(overlap and overlap.entries or {}) do
-      list.add(overlap_sticks, port, OS)
-    end
-    for _, demand in ipairs(overlap and overlap.demands or {}) do
-      list.add(vital.holds, demand.lever, OS)
-    end
-  end
+  local overlap_sticks = overlaps.wire(vital)
   for _, port in ipairs(routing.ports) do
     if routing.is_entry[port] then
       route_stick(vital, port)

@@ -1,4 +1,4 @@
--- What routes need beyond their own track: overlaps past their exit signals, and switches that guard their flanks.
+-- The switches that routes need: their own, and those that guard their flanks.
 local Routing = require "towerman.track.routing"
 local list = require "towerman.support.list"
 
@@ -6,41 +6,13 @@ local list = require "towerman.support.list"
 ---@field lever string
 ---@field position Position
 
----@class Overlap
----@field entries Port[] of the sections that it holds
----@field demands Demand[] its trailing switches
-
 ---@class Vital
 ---@field flanks table<Way, Demand[]>
----@field overlaps table<Exit, Overlap>
 
 local protection = {}
 
 local OTHER = { normal = "reverse", reverse = "normal" }
 protection.OTHER = OTHER
-
---- Whole sections, until they are long enough or the track divides. A facing switch stays free, so that the
---- overlap never stands in the way of the next route: its whole section is held, whichever way it lies.
----@param routing Routing
----@param first Port
----@param least number
----@return Overlap
-local function find_overlap(routing, first, least)
-  local overlap, length, port, seen = { entries = {}, demands = {} }, 0, first, {}
-  while port and not seen[port] and not (routing.is_entry[port] and port ~= first and length >= least) do
-    seen[port], length = true, length + port.piece.length
-    overlap.entries[#overlap.entries + 1] = routing.is_entry[port] and port or nil
-    local way = not port.ways[2] and port.ways[1]
-    -- A derail beyond a signal is there to catch an overrun.
-    if not way or port.piece.kind == "derail" then
-      break
-    elseif way.position and not Routing.springs(way) then
-      list.add(overlap, "demands", { lever = port.piece.lever, position = way.position })
-    end
-    port = Routing.beyond(way)
-  end
-  return overlap
-end
 
 --- The lever positions that routes over a way can need elsewhere between their signal and their exit.
 ---@param vital Vital
@@ -73,16 +45,6 @@ local function needed_with(vital, way)
   return needed
 end
 
----@param plant Plant
----@param piece Piece
----@param guard Piece
-local function warn_unguarded(plant, piece, guard)
-  local message = ("%s cannot guard the flank of %s: a route there needs it the other way"):format(guard.name, piece.name)
-  if not plant:find("warning", message) then
-    plant:register("warning", { name = message, message = message, place = piece.place })
-  end
-end
-
 --- Searches out from a way's unused legs for switches that can turn a stray movement aside. A signal that faces
 --- the route does as well. Each port is tried once, so loops end the search and do not cut it short.
 --- A switch that a route over the way needs in the other position cannot serve, or that route could never be set.
@@ -101,7 +63,7 @@ local function find_flank(vital, way)
     needed = needed or needed_with(vital, way)
     local clashes = needed[other.lever .. " " .. only.position]
     if clashes then
-      warn_unguarded(vital.plant, piece, other)
+      vital:warn(piece.place, "%s cannot guard the flank of %s: a route there needs it the other way", other.name, piece.name)
     end
     return not clashes
   end
@@ -133,11 +95,7 @@ end
 
 ---@param vital Vital
 function protection.find(vital)
-  vital.flanks, vital.overlaps = {}, {}
-  for _, exit in ipairs(vital.routing.exits) do
-    local least = exit.signal and vital.settings[exit.signal].overlap
-    vital.overlaps[exit] = least and find_overlap(vital.routing, exit.signal.port, least) or nil
-  end
+  vital.flanks = {}
   local ports = list.map(vital.layout.signals, function(signal)
     return vital.settings[signal].flank and signal.port or nil
   end)

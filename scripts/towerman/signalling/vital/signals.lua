@@ -1,9 +1,11 @@
 -- Signal control. A request is accepted (RS), which locks the route; the locked route is checked (GZ), which drops
 -- the approach stick (AS); only then does the signal clear (HR).
 local Routing = require "towerman.track.routing"
+local approach = require "towerman.signalling.vital.approach"
 local aspects = require "towerman.signalling.vital.aspects"
 local circuit = require "towerman.plant.circuit"
 local list = require "towerman.support.list"
+local overlaps = require "towerman.signalling.vital.overlaps"
 local protection = require "towerman.signalling.vital.protection"
 
 local all, R = circuit.all, circuit.contact
@@ -65,67 +67,13 @@ local function route_check(vital, proof)
     local overlap = vital.overlaps[exit]
     return all(vital.unopposed(exit), not overlap or all(
       list.map(overlap.entries, section_right), switches_right(vital, overlap.demands, proof),
+      overlaps.as_it_lies(vital, overlap, proof.suffix, section_right, function(demands)
+        return switches_right(vital, demands, proof)
+      end),
       not proof.locks or ~R(exit.name .. "OS")))
   end, function(port)
     return all(section_right(port), not proof.locks or ~vital:stick(port))
   end))
-end
-
---- The circuit after the first, as the switches lie: closed while it is vacant, or else while it is occupied.
----@param vital Vital
----@param vacant boolean
----@return fun(port: Port): CircuitNode
-local function second_circuit(vital, vacant)
-  return (vital:ahead(vacant and "V2" or "O2", function(way, rest)
-    local beyond = Routing.beyond(way)
-    if beyond and beyond.piece.circuit ~= way.from.piece.circuit then
-      local TP = vital:vacant(beyond.piece.circuit)
-      return vital:lined(way) * (vacant and TP or ~TP * ~R(beyond.piece.circuit))
-    end
-    return vital:lined(way) * rest()
-  end, function()
-    return false
-  end))
-end
-
---- Two circuits occupied in sequence mean that the train has passed; one could be a false shunt. The track relays
---- are checked as well, so that a dead repeater does not pass for a train.
----@param vital Vital
----@param signal LayoutSignal
----@param unchecked CircuitNode closed while the signal may be clear with its first circuit occupied
----@return CircuitNode
-local function passage(vital, signal, unchecked)
-  local plant, name, port = vital.plant, signal.name, signal.port
-  local TP, HR, AS = vital:vacant(port.piece.circuit), R(name .. "HR"), R(name .. "AS")
-  local fresh, PS = R(true), R(name .. "PS")
-  if unchecked[1] then
-    -- A train that the signal stayed clear behind says nothing of the one that is approaching now.
-    fresh = plant:relay(name .. "PR", TP + R(name .. "PR") * ~(HR * unchecked), UP)
-  end
-  plant:relay(PS[1], ~HR * ~AS * ~TP * (PS + ~R(port.piece.circuit) * fresh * second_circuit(vital, true)(port)))
-  return PS * second_circuit(vital, false)(port)
-end
-
----@param vital Vital
----@param signal LayoutSignal
----@return CircuitNode closed while no train is approaching; always open under time locking
-local function approach_clear(vital, signal)
-  local approach, behind = vital.settings[signal].approach, signal.port.facing
-  local tracks = approach == true and { behind and behind.piece.circuit } or approach or {}
-  return all(tracks[1] ~= nil, list.map(tracks, function(track)
-    return vital:vacant(track)
-  end))
-end
-
---- Once the signal has cleared, holds the route against a train that may not be able to stop.
----@param vital Vital
----@param signal LayoutSignal
----@param unchecked CircuitNode
-local function approach_locking(vital, signal, unchecked)
-  local plant, name = vital.plant, signal.name
-  local GZ, HR, AS = R(name .. "GZ"), R(name .. "HR"), R(name .. "AS")
-  local TE = plant:relay(name .. "TE", ~HR * ~AS, { pick = vital.settings[signal].release_time })
-  plant:relay(AS[1], ~GZ * ~HR * (AS + approach_clear(vital, signal) + TE + passage(vital, signal, unchecked)), UP)
 end
 
 --- Accepts a request whose route is lined and conflicts with none, and then sticks, so that no later request can
@@ -157,8 +105,6 @@ local function add_glosses(plant, name, automatic)
   plant:gloss(name .. "RS", { needs = name .. "GR", up = signal .. " is requested, and has its route" })
   plant:gloss(name .. "GZ", { needs = name .. "RS", up = signal .. "'s route is locked and checked" })
   plant:gloss(name .. "HR", { needs = name .. "GZ" })
-  plant:gloss(name .. "AS", { needs = ~R(name .. "GZ"), up = signal .. " has no approach locking in force" })
-  plant:gloss(name .. "PS", { down = "no train has passed " .. signal })
   if not automatic then
     plant:gloss(name .. "SS", { down = signal .. " has cleared once for this request: take it away and make it again" })
   end
@@ -189,7 +135,7 @@ local function wire_signal(vital, signal)
     proof = proof * (CO + route_check(vital, CLEAR)(signal.port))
   end
   local GZ = plant:relay(name .. "GZ", RS * proof)
-  approach_locking(vital, signal, permissive and (settings.automatic and GZ or FL + CO) or CO)
+  approach.wire(vital, signal, permissive and (settings.automatic and GZ or FL + CO) or CO)
   plant:relay(name .. "HR", GZ * ~R(name .. "AS"))
   add_glosses(plant, name, settings.automatic)
   if permissive then

@@ -80,7 +80,8 @@ local function power_switch(vital, lever, free)
   local NLP, RLP = vital:selection(name .. "NLP", true), vital:selection(name .. "RLP", true)
   local NWZ, RWZ, NWP, RWP = R(name .. "NWZ"), R(name .. "RWZ"), R(name .. "NWP"), R(name .. "RWP")
   local LR, tracks = lock_relay(vital, lever, free)
-  local to_normal, to_reverse = NLP * ~RLP * LR * tracks, RLP * ~NLP * LR * tracks
+  local to_normal = all(NLP, ~RLP, LR, tracks, vital.swings[name .. " normal"] or {})
+  local to_reverse = all(RLP, ~NLP, LR, tracks, vital.swings[name .. " reverse"] or {})
   -- A host's switch may lie either way at the start, and must not be called until that is known.
   plant:relay(NWZ[1], ~RWZ * (to_normal + (NWZ + NWP) * ~to_reverse), not native.host_field and UP or nil)
   plant:relay(RWZ[1], ~NWZ * (to_reverse + (RWZ + RWP * ~NWP) * ~to_normal))
