@@ -1,4 +1,4 @@
--- What `require "towerman"` gives a plant's script. All of it is public; see docs/lua.md.
+-- What `require "towerman"` gives a plant's script. All of it is public; see docs/reference/lua.md.
 local circuit = require "towerman.plant.circuit"
 local native = require "towerman.native"
 local options = require "towerman.support.options"

@@ -1,4 +1,4 @@
-# Benchmarks; see docs/performance.md. The tests only check that each does the work that it is measured on.
+# Benchmarks; see docs/reference/performance.md. The tests only check that each does the work that it is measured on.
 add_executable(bench_replay replay.c steps.c)
 target_link_libraries(bench_replay PRIVATE towerman)
 add_executable(bench_events events.c)

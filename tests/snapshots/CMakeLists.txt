@@ -1,4 +1,4 @@
-# Snapshots; see docs/snapshots.md. Under a sanitizer the runs are shorter.
+# Snapshots; see docs/reference/snapshots.md. Under a sanitizer the runs are shorter.
 if(luaunit_status EQUAL 0)
     foreach(name refusal rewired fixtures state)
         towerman_module_test(snapshots/${name} tests/snapshots/${name}_test.lua)

@@ -50,7 +50,7 @@ function runs.random_lines(name, seed, steps, order)
   return lines
 end
 
--- A snapshot's contents, read as docs/snapshots.md describes them.
+-- A snapshot's contents, read as docs/reference/snapshots.md describes them.
 function runs.decode(bytes)
   local position, tables = 31, {}
   local function take(how)

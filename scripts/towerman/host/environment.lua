@@ -1,4 +1,4 @@
--- What a user's script can see, and how its files are loaded; see docs/sandbox.md.
+-- What a user's script can see, and how its files are loaded; see docs/reference/sandbox.md.
 local list = require "towerman.support.list"
 local math_random = require "towerman.host.math_random"
 local native = require "towerman.native"

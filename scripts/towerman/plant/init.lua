@@ -18,7 +18,7 @@ local source = require "towerman.support.source"
 local verbs = require "towerman.plant.scenario.verbs"
 local wiring = require "towerman.plant.wiring"
 
---- Fields and methods that docs/lua.md does not list are private.
+--- Fields and methods that docs/reference/lua.md does not list are private.
 ---@class Plant
 ---@field title string
 ---@field state table plain data that handlers remember

@@ -1,4 +1,4 @@
--- What `require "towerman"` gives a stock Lua: towerman.h, with names for ids. See docs/embedding.md.
+-- What `require "towerman"` gives a stock Lua: towerman.h, with names for ids. See docs/guides/embedding.md.
 -- This runs in the host's own state, where no other module of the library can be required.
 
 local STATUSES = { "failed", "invalid", "race", "script", "memory", "timeout", "halted" }

@@ -1,5 +1,5 @@
 -- plant:use "approach_lighting": signals are lit only while a train is there to see them. It changes no aspect.
--- See docs/approach-lighting.md.
+-- See docs/signalling/approach-lighting.md.
 local circuit = require "towerman.plant.circuit"
 local list = require "towerman.support.list"
 local options = require "towerman.support.options"

@@ -1,5 +1,5 @@
 -- plant:use "bay_bridge": NX as on the San Francisco-Oakland Bay Bridge Railway, where cab signals space the trains
--- and a wayside signal only offers a route. See docs/cab-signals.md.
+-- and a wayside signal only offers a route. See docs/signalling/cab-signals.md.
 local options = require "towerman.support.options"
 
 ---@param plant Plant

@@ -1,4 +1,4 @@
--- plant:use "block": overlaps from braking distance, and speed-control signals; see docs/block.md.
+-- plant:use "block": overlaps from braking distance, and speed-control signals; see docs/signalling/block.md.
 local Vital = require "towerman.signalling.vital.layer"
 local circuit = require "towerman.plant.circuit"
 local list = require "towerman.support.list"

@@ -1,5 +1,5 @@
 -- plant:use "cab_signals": speed codes in the rails, which step down behind a train or a red signal.
--- See docs/cab-signals.md.
+-- See docs/signalling/cab-signals.md.
 local Routing = require "towerman.track.routing"
 local Trains = require "towerman.trains"
 local Vital = require "towerman.signalling.vital.layer"

@@ -1,5 +1,5 @@
 -- plant:use "coded_track": track circuits that carry 180, 120 or 80 code, chosen by the next signal, for
--- four-indication cab signals. See docs/coded-track.md.
+-- four-indication cab signals. See docs/signalling/coded-track.md.
 local Routing = require "towerman.track.routing"
 local circuit = require "towerman.plant.circuit"
 local devices = require "towerman.plant.devices"

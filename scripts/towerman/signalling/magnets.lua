@@ -1,4 +1,4 @@
--- plant:use "magnets": intermittent inductive train control; see docs/train-stops.md.
+-- plant:use "magnets": intermittent inductive train control; see docs/signalling/train-stops.md.
 -- A magnet brakes a train unless current in its coil cancels it, so every failure arms it.
 local Trains = require "towerman.trains"
 local circuit = require "towerman.plant.circuit"

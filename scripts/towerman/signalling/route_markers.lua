@@ -1,5 +1,5 @@
 -- plant:use "route_markers": lights on a junction signal, and on those before it, that tell a driver which way the
--- junction is set. A driver who is offered the wrong route stops short. See docs/cab-signals.md.
+-- junction is set. A driver who is offered the wrong route stops short. See docs/signalling/cab-signals.md.
 local Trains = require "towerman.trains"
 local Vital = require "towerman.signalling.vital.layer"
 local circuit = require "towerman.plant.circuit"

@@ -1,5 +1,5 @@
 -- plant:use "tc_markers": signals marked `tc`, which lead out of dark track into train-control territory.
--- See docs/cab-signals.md.
+-- See docs/signalling/cab-signals.md.
 local Vital = require "towerman.signalling.vital.layer"
 local options = require "towerman.support.options"
 

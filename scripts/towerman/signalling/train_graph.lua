@@ -1,4 +1,4 @@
--- plant:use "train_graph": a recorder with a pen for each of some track circuits. See docs/train-graph.md.
+-- plant:use "train_graph": a recorder with a pen for each of some track circuits. See docs/reference/train-graph.md.
 local list = require "towerman.support.list"
 local options = require "towerman.support.options"
 local problem = require "towerman.support.problem"

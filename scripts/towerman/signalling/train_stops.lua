@@ -1,4 +1,4 @@
--- plant:use "train_stops": a trip arm at each signal; see docs/train-stops.md.
+-- plant:use "train_stops": a trip arm at each signal; see docs/signalling/train-stops.md.
 local Trains = require "towerman.trains"
 local Vital = require "towerman.signalling.vital.layer"
 local circuit = require "towerman.plant.circuit"

@@ -1,4 +1,4 @@
--- The layout language; see docs/layouts.md.
+-- The layout language; see docs/reference/layouts.md.
 local lexical = require "towerman.support.lexical"
 local lpeg = require "lpeg"
 local units = require "towerman.support.units"

@@ -1,5 +1,5 @@
 -- Trains. They act on the plant only as real ones do, by shunting circuits and springing points, and accidents are
--- found from where they are, never from the relays. See docs/trains.md.
+-- found from where they are, never from the relays. See docs/reference/trains.md.
 local circuit = require "towerman.plant.circuit"
 local driver = require "towerman.trains.driver"
 local entry = require "towerman.trains.entry"

@@ -21,7 +21,7 @@ function peers.operate(folder, plant, operations)
   return lines
 end
 
--- As docs/program.md describes it.
+-- As docs/reference/program.md describes it.
 local function stem_of(name, id)
   return ((#name > LONGEST_NAME and name:sub(1, LONGEST_NAME) .. "$" .. id or name):gsub("%.", "$"))
 end

@@ -1,4 +1,4 @@
--- Loads an NXSYS interlocking (.trk) as a plant; see docs/nxsys.md.
+-- Loads an NXSYS interlocking (.trk) as a plant; see docs/reference/nxsys.md.
 local Wiring = require "towerman.formats.nxsys.wiring"
 local controls = require "towerman.formats.nxsys.controls"
 local field = require "towerman.formats.nxsys.field"

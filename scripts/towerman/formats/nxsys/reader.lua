@@ -1,4 +1,4 @@
--- Reads the S-expressions of a .trk file; see docs/nxsys.md.
+-- Reads the S-expressions of a .trk file; see docs/reference/nxsys.md.
 local lexical = require "towerman.support.lexical"
 local lpeg = require "lpeg"
 

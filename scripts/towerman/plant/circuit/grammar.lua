@@ -1,4 +1,4 @@
--- The circuit language; see docs/circuits.md.
+-- The circuit language; see docs/reference/circuits.md.
 local circuit = require "towerman.plant.circuit"
 local lexical = require "towerman.support.lexical"
 local lpeg = require "lpeg"

@@ -1,4 +1,4 @@
--- The verbs and conditions that every plant has; see docs/scenarios.md.
+-- The verbs and conditions that every plant has; see docs/reference/scenarios.md.
 local definitions = require "towerman.plant.definitions"
 local devices = require "towerman.plant.devices"
 local kernel = require "towerman.kernel"

@@ -1,4 +1,4 @@
--- The bytes of a snapshot; see docs/snapshots.md. What a release has written must be read by every later one.
+-- The bytes of a snapshot; see docs/reference/snapshots.md. What a release has written must be read by every later one.
 local kernel = require "towerman.kernel"
 local list = require "towerman.support.list"
 local problem = require "towerman.support.problem"

@@ -1,4 +1,4 @@
--- `towerman run --json`: one request a line, and one reply a line; see docs/embedding.md.
+-- `towerman run --json`: one request a line, and one reply a line; see docs/guides/embedding.md.
 local encoding = require "towerman.support.encoding"
 local json = require "dkjson"
 local list = require "towerman.support.list"

@@ -1,5 +1,5 @@
 -- plant:use "automatic": an interlocking with no operator, whose signals stand at stop until a train approaches.
--- See docs/automatic.md.
+-- See docs/signalling/automatic.md.
 local Direction = require "towerman.signalling.automatic.direction"
 local Vital = require "towerman.signalling.vital.layer"
 local circuit = require "towerman.plant.circuit"

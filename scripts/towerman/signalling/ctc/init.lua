@@ -1,4 +1,4 @@
--- plant:use "ctc": a machine that works switches and signals far away, over code lines. See docs/ctc.md.
+-- plant:use "ctc": a machine that works switches and signals far away, over code lines. See docs/signalling/ctc.md.
 local Line = require "towerman.signalling.ctc.line"
 local Station = require "towerman.signalling.ctc.station"
 local Vital = require "towerman.signalling.vital.layer"

@@ -1,4 +1,4 @@
--- plant:use "lever_frame": a machine whose levers lock one another, over the vital layer. See docs/lever-frames.md.
+-- plant:use "lever_frame": a machine whose levers lock one another, over the vital layer. See docs/signalling/lever-frames.md.
 local Routing = require "towerman.track.routing"
 local Vital = require "towerman.signalling.vital.layer"
 local circuit = require "towerman.plant.circuit"

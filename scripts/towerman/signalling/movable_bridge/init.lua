@@ -1,4 +1,4 @@
--- plant:use "movable_bridge": a lift span with its locks and smashboards. See docs/bridges.md.
+-- plant:use "movable_bridge": a lift span with its locks and smashboards. See docs/signalling/bridges.md.
 local Vital = require "towerman.signalling.vital.layer"
 local circuit = require "towerman.plant.circuit"
 local controls = require "towerman.signalling.movable_bridge.controls"

@@ -1,4 +1,4 @@
--- plant:use "nx": entrance-exit control over the vital layer; see docs/nx.md.
+-- plant:use "nx": entrance-exit control over the vital layer; see docs/signalling/nx.md.
 local Vital = require "towerman.signalling.vital.layer"
 local fingers = require "towerman.signalling.nx.fingers"
 local options = require "towerman.support.options"

@@ -1,4 +1,4 @@
--- plant:use "pushbutton": a button that stays down while it is held. See docs/traffic.md.
+-- plant:use "pushbutton": a button that stays down while it is held. See docs/signalling/traffic.md.
 local buttons = require "towerman.signalling.pushbutton.buttons"
 local devices = require "towerman.plant.devices"
 local options = require "towerman.support.options"

@@ -1,5 +1,5 @@
 -- plant:use "traffic": the direction of a stretch of track, set by one lever or by several that must agree.
--- See docs/traffic.md.
+-- See docs/signalling/traffic.md.
 local Vital = require "towerman.signalling.vital.layer"
 local buttons = require "towerman.signalling.pushbutton.buttons"
 local circuit = require "towerman.plant.circuit"

@@ -7,7 +7,7 @@ local units = require "towerman.support.units"
 
 local all, any, R = circuit.all, circuit.any, circuit.contact
 
---- One aspect; see docs/vital.md. A signal shows the first of its rules whose conditions hold.
+--- One aspect; see docs/signalling/vital.md. A signal shows the first of its rules whose conditions hold.
 ---@class AspectRule
 ---@field [1] string the aspect's name
 ---@field next "proceed"|string[]|false

@@ -1,4 +1,4 @@
--- The vital layer: the locking and signal control that every control style shares; see docs/vital.md.
+-- The vital layer: the locking and signal control that every control style shares; see docs/signalling/vital.md.
 -- It is safe whatever is asked of it. Modules ask, and configure it, until the script ends; then it is wired.
 local Line = require "towerman.trains.line"
 local Routing = require "towerman.track.routing"

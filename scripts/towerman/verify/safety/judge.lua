@@ -1,4 +1,4 @@
--- The layout's safety rules, as checks on a running plant; see docs/safety.md. safety/monitor.lua says when to make them.
+-- The layout's safety rules, as checks on a running plant; see docs/guides/safety.md. safety/monitor.lua says when to make them.
 local Memory = require "towerman.verify.safety.memory"
 local circuit = require "towerman.plant.circuit"
 local kernel = require "towerman.kernel"
