@@ -73,6 +73,12 @@ local function restore_behind_trains(plant, trains)
     plant:operate("lever", lever, "center")
     plant:operate("start", station, "push")
   end)
+  -- Such a restore takes every route away, so a train that has yet to use its own must ask again.
+  plant:on_restore(function(exact)
+    for lever, promise in pairs(exact and {} or plant.state.promised) do
+      plant.state.promised[lever] = promise.used and promise or nil
+    end
+  end)
   for _, home in ipairs {
     { "42", "m11", "41T" }, { "44", "m21", "43T" }, { "44", "m23", "43T" }, { "46", "m14", "45T" }, { "48", "w0", "XT" },
     { "48", "s0", "47T" },

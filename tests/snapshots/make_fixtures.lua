@@ -18,6 +18,12 @@ make("release", function()
   return plant
 end)
 
+make("unlocked", function()
+  local plant = runs.open(FOLDER .. "unlocked.lua")
+  runs.run(plant, "rules on; set 2R up; occupy AT; set 2R down")
+  return plant
+end)
+
 make("nxsys", function()
   local plant = runs.open(FOLDER .. "nxsys.trk")
   runs.run(plant, "set 3RL up; wait 3s; set 3RL down; occupy 1T")

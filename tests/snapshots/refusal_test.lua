@@ -5,21 +5,13 @@ local support = require "support"
 
 local function busy_siding()
   local plant = runs.open "siding"
-  runs.run(plant, "push 2R; exit 6R; train A enters at west; fail rail ET; wait 2s")
+  runs.run(plant, "rules on; push 2R; exit 6R; train A enters at west; fail rail ET; wait 2s")
   return plant
-end
-
-local function with_checksum(bytes)
-  local hash = 0xCBF29CE484222325
-  for index = 1, #bytes - 8 do
-    hash = (hash ~ bytes:byte(index)) * 0x100000001B3
-  end
-  return bytes:sub(1, -9) .. ("<i8"):pack(hash)
 end
 
 local function replaced(bytes, old, new)
   local first, last = assert(bytes:find(old, 1, true))
-  return with_checksum(bytes:sub(1, first - 1) .. new .. bytes:sub(last + 1))
+  return runs.with_checksum(bytes:sub(1, first - 1) .. new .. bytes:sub(last + 1))
 end
 
 local function files_in(folder)
@@ -47,6 +39,7 @@ function tests.test_a_refused_snapshot_changes_nothing()
     { replaced(good, "timerst", "timers?"), "cannot be read" },
     { replaced(good, "path", "pata"), "do not fit" },
     { replaced(good, ("<i8"):pack(4000), ("<i8"):pack(9000)), "damaged" },
+    { replaced(good, "'moves", "@moves"), "do not fit" },
     { runs.open("martinez"):save(), "another plant, Martinez" },
     { longer:save(), "layout is not the same" },
   } do

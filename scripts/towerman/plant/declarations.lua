@@ -18,7 +18,6 @@ local units = require "towerman.support.units"
 ---@field standards {speed: number?, brake: number?} what plant:design has stated
 ---@field departures table<string, Departure[]> by rule
 ---@field judge_death fun(plant: Plant, relay: string, kill: fun()) kills a relay under the rules' eyes
----@field judging {forget: fun(plant: Plant), resume: fun(plant: Plant, on: boolean)} for a restore
 
 local declarations = {}
 

@@ -40,6 +40,7 @@ local Plant = {
   -- The layout, and modules
   layout = assembly.layout,
   plan = assembly.plan,
+  formerly = snapshot_verbs.formerly,
   use = assembly.use,
   finally = assembly.finally,
 

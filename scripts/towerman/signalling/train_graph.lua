@@ -63,6 +63,7 @@ return function(plant, given)
       end
     end
     plant:on_start(follow)
+    plant:on_restore(follow)
     plant:on(pen.track, follow)
   end
 end

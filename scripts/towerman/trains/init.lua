@@ -112,9 +112,7 @@ function Trains.of(plant, given)
         trains:update(train)
       end
     end)
-    plant:on_restore(function(exact)
-      trains:restored(exact)
-    end)
+    require("towerman.trains.restoring").install(trains)
     require("towerman.trains.timetable").install(trains)
     require("towerman.trains.verbs").install(trains)
   end
@@ -167,10 +165,16 @@ end
 ---@field expected integer still in timetables
 ---@field timetabled table<string, integer> the last number given to each timetable's trains
 
+--- A field added here is also given to the state in an old snapshot.
+---@return TrainsState
+function Trains.new_state()
+  return { running = {}, gone = {}, passed = 0, tripped = 0, expected = 0, timetabled = {} }
+end
+
 ---@return TrainsState
 function Trains:state()
   local state = self.plant.state
-  state.trains = state.trains or { running = {}, gone = {}, passed = 0, tripped = 0, expected = 0, timetabled = {} }
+  state.trains = state.trains or Trains.new_state()
   return state.trains
 end
 
@@ -277,21 +281,6 @@ function Trains:index_trains()
   end
 end
 
----@param exact boolean
-function Trains:restored(exact)
-  self.updating = false
-  if self.awake or self.plant.state.trains then
-    self:wake()
-    self:index_trains()
-    -- Every signal has gone to stop, and no driver could have braked for that.
-    for _, train in ipairs(exact and {} or self:state().running) do
-      motion.catch_up(train, kernel.now())
-      train.speed, train.rate = 0.0, 0.0
-      self:update(train)
-    end
-  end
-end
-
 --- Calls `device` as the head of a train passes a joint into a piece or circuit, before it shunts anything there.
 ---@param joint string
 ---@param into string
@@ -383,6 +372,14 @@ function Trains:create(name, build)
   if self:find(name) then
     problem.raise(nil, "train %s is already running", name)
   end
+  return self:new_train(name, build)
+end
+
+--- A field added here is also given to the trains of an old snapshot.
+---@param name string
+---@param build table
+---@return Train
+function Trains:new_train(name, build)
   local defaults = self.defaults
   return {
     name = name,

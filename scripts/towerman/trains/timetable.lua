@@ -146,11 +146,6 @@ end
 local function run_entry(trains, entry)
   local state, key = trains:state(), entry.name:lower()
   local service = entry.at and { at = entry.at, calls = {}, build = {} } or trains.plant:find("service", entry.name)
-  -- A snapshot can outlast a service.
-  if not service then
-    state.expected = state.expected - entry.count
-    return
-  end
   state.expected, entry.count = state.expected - 1, entry.count - 1
   local name
   repeat

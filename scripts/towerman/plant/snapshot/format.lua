@@ -5,7 +5,12 @@ local problem = require "towerman.support.problem"
 
 local format = { MAGIC = "Towerman snapshot\n", VERSION = 1 }
 
---- Added to the kernel's flags.
+format.MISFIT = "it is damaged: its contents do not fit the plant"
+
+--- The kernel's flags.
+format.UP, format.HELD_DOWN, format.OPEN, format.FED = 1, 2, 8, 16
+
+--- Added to them.
 format.KINDS = { relay = 0, input = 32, track = 64 }
 
 local HEADER = "<I4I8" -- the version, and the length of the body
@@ -15,7 +20,7 @@ local KEY_RANKS = { number = 1, string = 2, boolean = 3 }
 ---@param a any
 ---@param b any
 ---@return boolean
-local function key_before(a, b)
+function format.key_before(a, b)
   if type(a) ~= type(b) then
     return KEY_RANKS[type(a)] < KEY_RANKS[type(b)]
   end
@@ -47,7 +52,7 @@ local function encode(value)
           refuse(("a table with a %s as a key"):format(type(key)))
         end
       end
-      local keys = list.keys(item, key_before)
+      local keys = list.keys(item, format.key_before)
       count = count + 1
       numbers[item], parts[#parts + 1] = count, ("<c1I4"):pack("t", #keys)
       for _, key in ipairs(keys) do

@@ -24,27 +24,46 @@ local function inputs_and_tracks(plant)
 end
 
 ---@param layout Layout
----@return string[]
-local function layout_lines(layout)
+---@return string[] by the numbers that trains know them by
+function identity.ways(layout)
+  local names = {}
+  for _, piece in ipairs(layout.pieces) do
+    list.extend(names, list.map(piece.ways, identity.way))
+  end
+  return names
+end
+
+--- A line for each piece and signal, whatever the order that they were written in.
+---@param layout Layout
+---@return string
+function identity.layout(layout)
   local lines = list.map(layout.pieces, function(piece)
     local joints = list.map(piece.ports, function(port)
       return port.joint.name
     end)
     return ("%s %s %s %s %s %.1f"):format(piece.kind, piece.name, table.concat(joints, " "), piece.circuit or "-",
-      piece.lever or "-", piece.length):lower()
+      piece.lever or "-", piece.length)
   end)
-  return list.extend(lines, list.map(layout.signals, function(signal)
-    return ("signal %s %s %s"):format(signal.name, signal.port.joint.name, signal.port.piece.name):lower()
+  list.extend(lines, list.map(layout.signals, function(signal)
+    return ("signal %s %s %s"):format(signal.name, signal.port.joint.name, signal.port.piece.name)
   end))
+  return table.concat(list.sort(lines, function(a, b)
+    return a:lower() < b:lower()
+  end), "\n")
 end
 
---- A plant is its layout, in any order of lines. One with no layout is its title, and the inputs and tracks that its
---- author wrote.
+---@param lines string as `identity.layout` gives them
+---@return integer
+function identity.digest(lines)
+  return kernel.checksum(lines:lower())
+end
+
+--- The digest of a plant's layout. With no layout, that of its title, and the inputs and tracks that its author wrote.
 ---@param plant Plant
 ---@return integer
 function identity.plant(plant)
-  local lines = plant.track_layout.pieces[1] and layout_lines(plant.track_layout) or inputs_and_tracks(plant)
-  return kernel.checksum(table.concat(list.sort(lines), "\n"))
+  return plant.track_layout.pieces[1] and identity.digest(identity.layout(plant.track_layout))
+    or kernel.checksum(table.concat(list.sort(inputs_and_tracks(plant)), "\n"))
 end
 
 --- Changes with any relay, delay or contact, and with their order, which decides races.

@@ -1,5 +1,6 @@
 -- Saving and restoring all that a running plant is: relays, timers, faults, trains, events and script state.
 local Random = require "towerman.support.random"
+local Restore = require "towerman.plant.snapshot.restore"
 local controls = require "towerman.plant.controls"
 local definitions = require "towerman.plant.definitions"
 local format = require "towerman.plant.snapshot.format"
@@ -11,30 +12,22 @@ local problem = require "towerman.support.problem"
 local rewired = require "towerman.plant.snapshot.rewired"
 local running = require "towerman.plant.running"
 local state = require "towerman.plant.snapshot.state"
+local units = require "towerman.support.units"
 
 local snapshot = {}
 
-local SHAPE = {
-  release = "string", title = "string", plant = "integer", wiring = "integer", host_field = "boolean", now = "integer",
-  shuffle = "integer", random = "integer", names = "string", flags = "string", shunts = "table", timers = "table",
-  switches = "table", controls = "table", ways = "table", state = "table", outline = "table", events = "table",
-}
+--- How a layer above the plant takes part in snapshots.
+---@class SnapshotPart
+---@field save? fun(contents: table) adds what it keeps outside plant.state
+---@field fit fun(restore: Restore) may change the restore or refuse it, but must leave the plant alone
+---@field resume fun(restore: Restore) once the relays and plant.state are back, and before scripts hear of it
+---@field finish? fun(restore: Restore) last of all
 
 ---@param plant Plant
 local function check_between_actions(plant)
   if plant.in_handler or plant.afterwards then
     problem.raise(nil, "a snapshot cannot be saved or restored inside a handler or an instant")
   end
-end
-
----@param plant Plant
----@return string[] by the numbers that trains know them by
-local function way_names(plant)
-  local names = {}
-  for _, piece in ipairs(plant.track_layout.pieces) do
-    list.extend(names, list.map(piece.ways, identity.way))
-  end
-  return names
 end
 
 ---@param plant Plant
@@ -82,103 +75,20 @@ function snapshot.save(plant)
   contents.release, contents.host_field, contents.outline = native.version, native.host_field, state.outline(plant.first_state)
   contents.shuffle, contents.random = kernel.random_state(), Random.scripts.state
   contents.shunts, contents.timers, contents.switches, contents.controls = {}, {}, {}, {}
-  contents.ways, contents.state, contents.events = way_names(plant), plant.state, {}
+  contents.ways, contents.state, contents.events = identity.ways(plant.track_layout), plant.state, {}
   for index = #plant.events, 1, -1 do
     list.add(contents, "events", plant.events[index])
   end
   add_relays(plant, contents)
   add_field(plant, contents)
+  contents.layout = plant.track_layout.pieces[1] and identity.layout(plant.track_layout)
+  contents.locked = rewired.locked_ways(plant)
+  for _, part in ipairs(plant.snapshot_parts) do
+    if part.save then
+      part.save(contents)
+    end
+  end
   return format.write(contents)
-end
-
----@param plant Plant
----@param contents table
----@return string? complaint
-local function check(plant, contents)
-  for key, kind in pairs(SHAPE) do
-    if (math.type(contents[key]) or type(contents[key])) ~= kind then
-      return "it is damaged: a part is missing"
-    end
-  end
-  if contents.plant ~= identity.plant(plant) then
-    return ("it is from another plant, %s, whose %s not the same"):format(contents.title,
-      plant.track_layout.pieces[1] and "layout is" or "title, inputs or tracks are")
-  elseif contents.host_field ~= native.host_field then
-    return ("it was saved %s the field in a host's hands"):format(contents.host_field and "with" or "without")
-  elseif select(2, contents.names:gsub("[^ ]+", "")) ~= #contents.flags then
-    return "it is damaged: its names and its states do not match"
-  end
-  for _, event in ipairs(contents.events) do
-    if type(event) ~= "table" or math.type(event.due) ~= "integer" or event.due < contents.now then
-      return "it is damaged: an event has no time"
-    end
-  end
-end
-
---- Drops the events of handlers that have gone.
----@param plant Plant
----@param contents table
----@return boolean exact
-local function compare(plant, contents)
-  local count = #contents.events
-  contents.events = list.filter(contents.events, function(event)
-    return plant.handlers[event.handler]
-  end)
-  return #contents.events == count and contents.wiring == identity.wiring(plant)
-    and table.concat(contents.ways, ",") == table.concat(way_names(plant), ",")
-end
-
---- Trains know ways by number, and the lines of the layout may have been put in another order.
----@param plant Plant
----@param contents table
-local function renumber_ways(plant, contents)
-  local numbers = {}
-  for number, name in ipairs(way_names(plant)) do
-    numbers[name] = number
-  end
-  for _, train in ipairs(contents.state.trains and contents.state.trains.running or {}) do
-    for _, step in ipairs(train.path) do
-      step.way = step.way and assert(numbers[contents.ways[step.way]])
-    end
-    train.marks.cab_entry = numbers[contents.ways[train.marks.cab_entry]]
-  end
-end
-
----@param plant Plant
----@param contents table
----@return boolean exact
----@return table[] states for kernel.restore: flags, shunts, due times and turns, each by id
-local function fit(plant, contents)
-  local exact, flags, shunts, dues, turns, index = compare(plant, contents), {}, {}, {}, {}, 0
-  renumber_ways(plant, contents)
-  for name in contents.names:gmatch "[^ ]+" do
-    index = index + 1
-    local id, timer = kernel.find(name), exact and contents.timers[name]
-    if id then
-      flags[id], shunts[id] = contents.flags:byte(index), contents.shunts[name]
-      dues[id], turns[id] = timer and timer[1] or nil, timer and timer[2] or nil
-    end
-  end
-  return exact, { exact and flags or rewired.flags(plant, contents, flags), shunts, dues, turns }
-end
-
---- Changes the kernel alone, and only if all is well.
----@param plant Plant
----@param bytes string
----@return table? contents
----@return boolean|string exact or else the complaint
-local function restore_kernel(plant, bytes)
-  local contents, complaint = format.read(bytes)
-  complaint = complaint or check(plant, contents)
-  if complaint then
-    return nil, complaint
-  end
-  native.renew_time()
-  local fits, exact, states = format.try(fit, plant, contents)
-  if not fits or kernel.restore(states[1], states[2], states[3], states[4], contents.now, contents.shuffle) ~= problem.OK then
-    return nil, "it is damaged: its contents do not fit the plant"
-  end
-  return contents, exact
 end
 
 ---@param plant Plant
@@ -192,42 +102,67 @@ local function restore_scripts(plant, contents)
   native.wake_at(contents.events[1] and contents.events[1].due)
 end
 
+---@param restore Restore
+local function resume(restore)
+  local plant = restore.plant
+  restore_scripts(plant, restore.contents)
+  running.check_status(plant, kernel.settle())
+  -- Nothing has happened in the plant's own time, so no handler hears of these changes.
+  for id, up, returned in kernel.poll do
+    for _, observe in ipairs(plant.observers) do
+      observe(id, up, returned)
+    end
+  end
+  for _, part in ipairs(plant.snapshot_parts) do
+    part.resume(restore)
+  end
+  for _, restored in ipairs(plant.restorers) do
+    restored(restore.exact)
+  end
+end
+
+---@param restore Restore
+local function report(restore)
+  if not restore.exact then
+    restore.plant:say(("the %s has changed since this was saved, so signals and switches are held for %s"):format(
+      restore.revision.changed and "layout" or "wiring", units.format_duration(restore.hold)))
+  end
+  for _, note in ipairs(restore.notes) do
+    restore.plant:say((restore.exact and "" or "  ") .. note)
+  end
+end
+
 --- A snapshot that is refused changes nothing.
 ---@param plant Plant
 ---@param bytes string
 ---@param name string what to call it
----@return boolean exact false if the wiring has changed since it was saved
+---@return boolean exact false if the wiring or the layout has changed since it was saved
 function snapshot.restore(plant, bytes, name)
   -- Where memory ran out for good, the books have not been put straight yet.
   if kernel.halted() then
     running.recover(plant)
   end
   check_between_actions(plant)
-  local contents, exact = restore_kernel(plant, bytes)
-  if not contents then
-    problem.raise(nil, "cannot restore %s: %s", name, exact)
+  local restore, complaint = Restore.prepare(plant, bytes)
+  local contents = restore and restore.contents
+  local status = restore
+    and kernel.restore(restore.flags, restore.shunts, restore.dues, restore.turns, contents.now, contents.shuffle)
+  if status ~= problem.OK then
+    problem.raise(nil, "cannot restore %s: %s", name, complaint or format.MISFIT)
   end
   -- As a handler, so that any error from here on halts the plant, which is half restored.
-  running.defer(plant, function()
-    restore_scripts(plant, contents)
-    running.check_status(plant, kernel.settle())
-    -- Nothing has happened in the plant's own time, so no handler hears of these changes.
-    plant.judging.forget(plant)
-    for id, up, returned in kernel.poll do
-      for _, observe in ipairs(plant.observers) do
-        observe(id, up, returned)
-      end
-    end
-    for _, restored in ipairs(plant.restorers) do
-      restored(exact)
-    end
-  end)
-  if not exact then
-    rewired.put_controls(plant, contents.controls)
+  running.defer(plant, resume, restore)
+  if not restore.exact then
+    rewired.put_controls(restore)
   end
-  plant.judging.resume(plant, plant.rules_on)
+  for _, part in ipairs(plant.snapshot_parts) do
+    if part.finish then
+      part.finish(restore)
+    end
+  end
+  report(restore)
   running.raise_failure(plant)
-  return exact
+  return restore.exact
 end
 
 --- Never writes over a file that is not a snapshot.

@@ -138,12 +138,20 @@ end
 
 --- With the rails parted, the span's track relays drop as they would for a train.
 function Bridge:open_tracks_with_rails()
-  self.plant:on(self:part("rails")[1], function(joined)
+  local rails = self:part("rails")[1]
+  local function follow(joined)
     self.plant:together(function()
       for _, track in ipairs(self.tracks) do
         running.settle(self.plant, kernel.shunt(definitions.id(self.plant, track), not joined))
       end
     end)
+  end
+  self.plant:on(rails, follow)
+  -- Such a restore brings back only the trains' shunts, since the span's tracks may have changed.
+  self.plant:on_restore(function(exact)
+    if not exact and not self.plant:get(rails) then
+      follow(false)
+    end
   end)
 end
 

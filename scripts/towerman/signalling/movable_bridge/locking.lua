@@ -43,6 +43,7 @@ local function lock_control(bridge, lock)
   local relock = ~UR * bridge.may_lock * indicate(inner, "west", "") * indicate(inner, "east", "")
   plant:relay(LZ[1], ~UZ * (relock + LZ * ~unlock), UP)
   plant:relay(UZ[1], ~LZ * (unlock + UZ * ~relock))
+  plant.field_calls[LZ[1]:lower()], plant.field_calls[UZ[1]:lower()] = true, true
 end
 
 --- A board comes down only with nothing on or signalled over the bridge, and goes up only once that is locked.

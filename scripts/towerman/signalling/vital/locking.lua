@@ -61,6 +61,7 @@ local function route_stick(vital, port)
   local behind = signal and ~R(signal.name .. "RS") * R(signal.name .. "AS") or vital.leaving_free(port.facing)
   -- What a train's shunt causes behind it, such as cancelling its signal, may get here before the repeater has dropped.
   vital:relay_at(RS[1], behind * (TP * port.piece.circuit + RS), port, UP)
+  vital.plant.route_locks[port] = RS[1]
   vital.plant:gloss(RS[1], { needs = behind, up = ("no route holds %s from %s"):format(port.piece.circuit, port.joint.name) })
 end
 
@@ -136,7 +137,7 @@ end
 ---@param vital Vital
 function locking.wire(vital)
   local plant, routing = vital.plant, vital.routing
-  vital.holds = {}
+  vital.holds, plant.route_locks = {}, {}
   for _, track in ipairs(vital.layout.circuits) do
     -- Slow to pick, so that a loss of shunt releases nothing.
     plant:relay(vital:vacant(track.name)[1], track.name, { pick = vital.loss_of_shunt, initially = "up" })

@@ -8,6 +8,11 @@ local suggest = require "towerman.support.suggest"
 ---@field rules_on? boolean
 ---@field only_rule? string the one rule that is checked, of the layout's and the plant's own
 ---@field monitor? fun() looks at each settled state
+---@field judging? {facts: Facts, names: Names?, monitor: Monitor?} made when first needed
+
+---@class Restore
+---@field remembered? Remembered
+
 local safety = {}
 
 local RULES = {
@@ -32,23 +37,98 @@ function safety.is_judging(plant, rule)
   return plant.rules_on and (plant.only_rule or rule) == rule and not plant.state.tampered
 end
 
+---@param plant Plant
+---@return Facts
+local function facts_of(plant)
+  plant.judging = plant.judging or { facts = require("towerman.verify.safety.facts").of(plant) }
+  return plant.judging.facts
+end
+
+---@param plant Plant
+---@return Monitor
+local function start_monitor(plant)
+  local monitor = require("towerman.verify.safety.monitor").start(facts_of(plant))
+  list.add(plant, "observers", monitor.observer)
+  plant.judging.monitor = monitor
+  function plant.monitor()
+    if monitor.stirred then
+      monitor:look()
+    end
+  end
+  return monitor
+end
+
 --- Turns the layout's rules on or off.
 ---@param plant Plant
 ---@param on boolean
 function safety.check_rules(plant, on)
   plant.rules_on = on
   if on and not plant.monitor and plant.track_layout.signals[1] then
-    plant.monitor = require("towerman.verify.safety.monitor").start(plant)
-    plant.monitor_observer = plant.observers[#plant.observers]
+    start_monitor(plant)
   end
 end
 
---- Drops what the rules remember, which a restore has made untrue.
 ---@param plant Plant
-function safety.forget_rules(plant)
-  plant.monitor, plant.observers = nil, list.filter(plant.observers, function(observer)
-    return observer ~= plant.monitor_observer
-  end)
+---@param how "encode"|"decode"
+---@param value table
+---@return table
+local function convert(plant, how, value)
+  local saving, facts = require "towerman.verify.safety.saving", facts_of(plant)
+  plant.judging.names = plant.judging.names or saving.names(facts)
+  return saving[how](plant.judging.names, value)
+end
+
+--- After a change of wiring, only the routes that trains have entered still mean the same. On a revised layout nothing does.
+---@param restore Restore
+local function fit_memory(restore)
+  local saved = not restore.revision.changed and restore.contents.rules
+  local remembered = saved and convert(restore.plant, "decode", saved)
+  if remembered then
+    local memory = remembered.memory
+    assert(memory.vacated and memory.moves and memory.holds and remembered.clear)
+    restore.remembered = restore.exact and remembered or { memory = { moves = memory.moves }, clear = {} }
+  end
+end
+
+--- The monitor follows the plant even with the rules off, so that `rules on` finds the memory up to date.
+---@param plant Plant
+---@param remembered Remembered
+local function recall(plant, remembered)
+  -- This state was judged before it was saved.
+  local was_on <const> = plant.rules_on
+  local _ <close> = setmetatable({}, {
+    __close = function()
+      plant.rules_on = was_on
+    end,
+  })
+  plant.rules_on = false
+  start_monitor(plant):recall(remembered)
+end
+
+---@param plant Plant
+---@return SnapshotPart
+local function snapshot_part(plant)
+  return {
+    save = function(contents)
+      contents.rules = plant.monitor and convert(plant, "encode", plant.judging.monitor:remembered())
+    end,
+    fit = fit_memory,
+    resume = function(restore)
+      local stale = plant.monitor and plant.judging.monitor.observer
+      plant.monitor, plant.observers = nil, list.filter(plant.observers, function(observer)
+        return observer ~= stale
+      end)
+      if restore.remembered and restore.exact then
+        recall(plant, restore.remembered)
+      end
+    end,
+    finish = function(restore)
+      if restore.remembered and not restore.exact then
+        start_monitor(plant):recall(restore.remembered)
+      end
+      safety.check_rules(plant, plant.rules_on)
+    end,
+  }
 end
 
 --- Gives a new plant the rules, and the words for them.
@@ -58,7 +138,7 @@ function safety.attach(plant)
     plant:register("safety rule", { name = rule.name })
   end
   plant.judge_death = require "towerman.verify.safety.fail_safe"
-  plant.judging = { forget = safety.forget_rules, resume = safety.check_rules }
+  list.add(plant, "snapshot_parts", snapshot_part(plant))
   plant:verb("rules on|off", function(state)
     plant.only_rule = nil
     safety.check_rules(plant, state == "on")

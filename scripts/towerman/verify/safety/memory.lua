@@ -13,11 +13,13 @@ local list = require "towerman.support.list"
 ---@field second? string ... the circuit that shows passage
 ---@field entered? boolean ... whether its first circuit has been occupied
 
+--- Snapshots save every field. One that an old snapshot lacks keeps the value that `Memory.new` gives it.
 ---@class Memory
 ---@field grace integer how long a vacated circuit still counts as occupied
 ---@field vacated table<string, integer> by circuit; none while occupied
 ---@field moves Claim[] entered by a train
 ---@field holds Claim[]
+---@field directions table<string, "forward"|"backward"> by traffic section: how it was last set
 local Memory = {}
 Memory.__index = Memory
 
@@ -25,7 +27,7 @@ Memory.__index = Memory
 ---@param grace integer
 ---@return Memory
 function Memory.new(layout, grace)
-  local memory = setmetatable({ grace = grace, vacated = {}, moves = {}, holds = {} }, Memory)
+  local memory = setmetatable({ grace = grace, vacated = {}, moves = {}, holds = {}, directions = {} }, Memory)
   for _, track in ipairs(layout.circuits) do
     memory.vacated[track.name] = kernel.get(kernel.find(track.name)) and math.mininteger // 2 or nil
   end

@@ -1,6 +1,5 @@
 -- Follows the field of a running plant from one settled state to the next, and has safety/judge.lua check what a
 -- change could have broken. It looks only at what has changed, and at the signals that are clear.
-local Facts = require "towerman.verify.safety.facts"
 local Judge = require "towerman.verify.safety.judge"
 local circuit = require "towerman.plant.circuit"
 local kernel = require "towerman.kernel"
@@ -25,7 +24,7 @@ local list = require "towerman.support.list"
 ---@field route_of table<Post, ClearRoute>
 ---@field cleared Post[] since the last look
 ---@field lay table<Piece, Position|false>
----@field direction table<table, string> by traffic section
+---@field observer fun(id: integer, up: boolean, returned: boolean)
 local Monitor = {}
 Monitor.__index = Monitor
 
@@ -98,8 +97,9 @@ end
 ---@param traffic table
 function Monitor:follow_traffic(traffic)
   local forward, backward = self.judge.closed[traffic.forward](), self.judge.closed[traffic.backward]()
-  local before, now = self.direction[traffic], forward ~= backward and (forward and "forward" or "backward")
-  self.direction[traffic] = now or before
+  local directions = self.judge.memory.directions
+  local before, now = directions[traffic.name], forward ~= backward and (forward and "forward" or "backward")
+  directions[traffic.name] = now or before
   if before and now and now ~= before then
     self.judge:check_turn(traffic, now)
   end
@@ -224,18 +224,49 @@ function Monitor:listen_to_field(facts)
   end
 end
 
---- Starts checking, with the state that the plant is in now.
----@param plant Plant
----@return fun() look to be called after each settling
-function Monitor.start(plant)
-  local facts, watches = Facts.of(plant), {}
+--- All that a monitor cannot read from the plant. Of a clear route that is its turn, and the ways that it shares with a move.
+---@class Remembered
+---@field memory table the fields of Memory
+---@field clear {post: Post, ways: Way[]}[]
+
+---@return Remembered
+function Monitor:remembered()
+  return { memory = self.judge.memory, clear = list.map(self.judge.clear, function(route)
+    return { post = route.post, ways = route.ways }
+  end) }
+end
+
+--- Carries on from where another monitor was. What that one did not remember stays as at a fresh start.
+---@param remembered Remembered
+function Monitor:recall(remembered)
+  local memory, clear = self.judge.memory, {}
+  for field, value in next, remembered.memory do
+    if field ~= "grace" then
+      memory[field] = value
+    end
+  end
+  for _, saved in ipairs(remembered.clear) do
+    local route = self.route_of[saved.post]
+    if route then
+      route.ways, clear[#clear + 1] = saved.ways, route
+    end
+  end
+  self.judge.clear = list.unique(list.extend(clear, self.judge.clear))
+end
+
+--- Starts checking, with the state that the plant is in now. Its `observer` must be told of every change, and `look`
+--- called after each settling that has left it `stirred`.
+---@param facts Facts
+---@return Monitor
+function Monitor.start(facts)
+  local watches = {}
   local pending = list.map(STAGES, function()
     return {}
   end)
   local monitor = setmetatable({ judge = Judge.new(facts), watches = watches, pending = pending }, Monitor)
-  monitor.route_of, monitor.cleared, monitor.lay, monitor.direction = {}, {}, {}, {}
+  monitor.route_of, monitor.cleared, monitor.lay = {}, {}, {}
   monitor:listen_to_field(facts)
-  list.add(plant, "observers", function(id, _, returned)
+  function monitor.observer(id, _, returned)
     local listening = not returned and watches[id]
     for index = 1, listening and #listening or 0 do
       local watch = listening[index]
@@ -244,13 +275,9 @@ function Monitor.start(plant)
         queue[#queue + 1], watch.pending, monitor.stirred = watch, true, true
       end
     end
-  end)
-  monitor:look()
-  return function()
-    if monitor.stirred then
-      monitor:look()
-    end
   end
+  monitor:look()
+  return monitor
 end
 
 return Monitor
