@@ -134,7 +134,9 @@ if(NOT operations)
     outside_case(nxsys ${cases}/nxsys)
 endif()
 
-outside_case(swtbahn ${cases}/swtbahn)
+foreach(name swtbahn accidents articles)
+    outside_case(${name} ${cases}/${name})
+endforeach()
 
 file(GLOB parts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */CMakeLists.txt)
 foreach(part bench docs embedding snapshots)

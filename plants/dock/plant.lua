@@ -57,10 +57,10 @@ local bridge = plant:use("movable_bridge", {
     { "latch", withdraw = unlock },
   },
   smashboards = {
-    { "SB2", track = "S2T", raise = raise["93"] },
-    { "SB3W", track = "S3T", raise = raise["95"] },
-    { "SB3E", track = "S3T", raise = raise["95"] },
-    { "SB4", track = "S4T", raise = raise["97"] },
+    { "SB2", track = "S2T", at = "i2", raise = raise["93"] },
+    { "SB3W", track = "S3T", at = "i3", raise = raise["95"] },
+    { "SB3E", track = "S3T", at = "j3", raise = raise["95"] },
+    { "SB4", track = "S4T", at = "j4", raise = raise["97"] },
   },
 })
 for _, name in ipairs(SMASHBOARD_LEVERS) do

@@ -72,6 +72,7 @@ export function setUpDesk(tower) {
   byId("speeds").append(...SPEEDS.map((speed) => button(speed ? `${speed}\u00d7` : "Pause", () => tower.send("speed", { speed }))));
   byId("step").onclick = () => tower.send("step");
   byId("restart").onclick = () => tower.send("restart");
+  byId("acknowledge").onclick = () => tower.command("acknowledge alarms");
   byId("repair").onclick = () => tower.command("repair all");
   byId("save").onclick = () => saveRecording(tower, false);
   byId("save-earlier").onclick = () => saveRecording(tower, true);
@@ -125,6 +126,8 @@ export function showDesk(news, state) {
   byId("clock").textContent = clockText(state.time);
   SPEEDS.forEach((one, i) => set(byId("speeds").children[i], "aria-pressed", String(one === speed)));
   byId("save-earlier").hidden = !news.has_earlier;
+  byId("alarm").hidden = state.alarms.length === 0;
+  rebuild(byId("alarms"), state.alarms, () => state.alarms.map((alarm) => html("li", {}, alarm)));
   byId("trouble").hidden = state.faults.length === 0;
   rebuild(byId("faults"), state.faults, () => state.faults.map((fault) => html("li", {}, fault)));
   byId("playback").hidden = !news.playback;

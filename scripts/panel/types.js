@@ -51,6 +51,7 @@
  * @property {boolean[]} lamps
  * @property {string[]} tracks vacant, occupied, or shunted by hand
  * @property {Train[]} trains
+ * @property {string[]} alarms
  * @property {string[]} faults
  */
 

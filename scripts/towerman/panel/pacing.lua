@@ -27,12 +27,12 @@ local line
 ---@return boolean takes_time
 function pacing.begin(plant, text)
   local origin = source.origin(text, { file = "panel", line = 1, text = text }, true)
-  commands.compile(plant, origin) -- for its errors
+  local _, phrase = commands.compile(plant, origin)
   local words = grammar.words(origin)
   local verb, manner = words[2] and words[1].text:lower(), words[4] and words[#words - 1].text:lower()
   local timed = verb == "wait" and #words == 2 or verb == "expect" and (manner == "within" or manner == "for")
   -- A plant may have given the verb a meaning of its own.
-  if not timed or plant.verbs[verb][2] then
+  if not timed or phrase ~= plant.verbs[verb][1] then
     return false
   end
   local is_duration, duration = pcall(units.duration, words[#words].text)

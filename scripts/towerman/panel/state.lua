@@ -1,4 +1,5 @@
 -- How everything on a panel stands now. Each list is in the order of board.describe's.
+local alarms = require "towerman.trains.alarms"
 local board = require "towerman.panel.board"
 local devices = require "towerman.plant.devices"
 local inventory = require "towerman.plant.inventory"
@@ -151,6 +152,7 @@ function state.read(plant)
     trains = list.map(plant.state.trains and plant.state.trains.running or {}, function(train)
       return train_state(plant.trains, train)
     end),
+    alarms = alarms.texts(plant),
     faults = list.map(plant.state.faults or {}, function(fault)
       return fault.what .. " " .. fault.how
     end),

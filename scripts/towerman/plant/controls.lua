@@ -6,6 +6,7 @@ local list = require "towerman.support.list"
 local options = require "towerman.support.options"
 local places = require "towerman.plant.places"
 local problem = require "towerman.support.problem"
+local running = require "towerman.plant.running"
 local wiring = require "towerman.plant.wiring"
 
 ---@class Control
@@ -163,7 +164,12 @@ function controls.operate(plant, kind, name, action)
   if not list.set(control.actions)[action] then
     problem.raise(nil, "%s %s has no '%s'; it has %s", kind, control.name, action, list.phrase(control.actions, "and"))
   end
-  return control.act(action)
+  local refusal = control.act(action)
+  -- What a timetable's towerman is refused is no answer to the user's line.
+  if refusal and not plant.hushed then
+    running.note_incident(plant, "refusal", control.kind)
+  end
+  return refusal
 end
 
 ---@param plant Plant

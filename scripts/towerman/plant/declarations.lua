@@ -72,11 +72,12 @@ end
 --- Tells the rules of a movable bridge. `safe` should read the span and its locks, not the circuits that check them.
 ---@param plant Plant
 ---@param name string
----@param given {tracks: string[], safe: Circuit}
+---@param given {tracks: string[], safe: Circuit, seated: Circuit?}
 function declarations.guard_bridge(plant, name, given)
-  local chosen = options.merge(given, { tracks = false, safe = false }, "a guarded bridge")
+  local chosen = options.merge(given, { tracks = false, safe = false, seated = false }, "a guarded bridge")
   local tracks = circuits_named(plant, chosen.tracks)
-  plant:register("guarded bridge", { name = name, tracks = tracks, safe = plant:reads(chosen.safe) })
+  local safe = plant:reads(chosen.safe)
+  plant:register("guarded bridge", { name = name, tracks = tracks, safe = safe, seated = plant:reads(chosen.seated or safe) })
 end
 
 --- Tells the rules of track whose direction is set. Forward is away from the joint `from`.

@@ -7,6 +7,7 @@ local declarations = require "towerman.plant.declarations"
 local definitions = require "towerman.plant.definitions"
 local devices = require "towerman.plant.devices"
 local faults = require "towerman.plant.scenario.faults"
+local incidents = require "towerman.plant.scenario.incidents"
 local kernel = require "towerman.kernel"
 local list = require "towerman.support.list"
 local options = require "towerman.support.options"
@@ -106,7 +107,7 @@ Plant.__index = Plant
 
 local plants = { Plant = Plant }
 
-local PARTS = { wiring, running, commands, devices, controls, verbs, faults, declarations, snapshot_verbs }
+local PARTS = { wiring, running, commands, devices, controls, verbs, incidents, faults, declarations, snapshot_verbs }
 
 --- What the layers above give every new plant.
 ---@type fun(plant: Plant)[]

@@ -13,7 +13,14 @@ local units = require "towerman.support.units"
 ---@field handler string
 ---@field data any plain data
 
+--- Something that goes wrong, which a scenario may be expecting.
+---@class Incident
+---@field class "accident"|"rule"|"refusal"
+---@field kind? string
+---@field met? boolean
+
 ---@class Plant
+---@field awaited? Incident
 ---@field handlers table<string, fun(data: any)>
 ---@field events Event[] the soonest last
 ---@field listeners {name: string, listener: fun(up: boolean)}[]
@@ -102,11 +109,29 @@ function running.next_due(plant)
   return event and math.min(event.due, due or event.due) or due
 end
 
---- Fails the scenario once the present action is over. Time goes no further.
+--- Tells of an incident. If the line that is running expects it, time goes no further.
+---@param plant Plant
+---@param class string
+---@param kind string
+---@return boolean expected
+function running.note_incident(plant, class, kind)
+  local awaited = plant.awaited
+  local expected = awaited ~= nil and awaited.class == class and (awaited.kind or kind) == kind
+  if expected then
+    awaited.met, plant.stopping = true, true
+  end
+  return expected
+end
+
+--- Fails the scenario once the present action is over, unless it expects this. Time goes no further.
 ---@param plant Plant
 ---@param failure Problem
-function running.record_failure(plant, failure)
-  plant.failure = plant.failure or failure
+---@param class? "accident"|"rule"
+---@param kind? string
+function running.record_failure(plant, failure, class, kind)
+  if not (class and running.note_incident(plant, class, kind)) then
+    plant.failure = plant.failure or failure
+  end
 end
 
 ---@param plant Plant
@@ -128,7 +153,7 @@ local function report_rule(plant, rule)
   failure.notes = require("towerman.plant.why").circuit(plant, definitions.circuit_of(rule.id))
   table.insert(failure.notes, 1, "the rule is at " .. problem.where(rule.place))
   failure.fallback_place = rule.place
-  running.record_failure(plant, failure)
+  running.record_failure(plant, failure, "rule", kernel.name(rule.id))
 end
 
 ---@param plant Plant
@@ -437,7 +462,7 @@ end
 function running.recover(plant)
   local in_handler, half_done = plant.in_handler, plant.afterwards
   plant.in_handler, plant.afterwards, plant.moment, plant.failure, plant.calls = false, nil, nil, nil, {}
-  plant.hushed, plant.arguments = false, {}
+  plant.hushed, plant.arguments, plant.awaited = false, {}, nil
   return in_handler or half_done ~= nil
 end
 

@@ -1,7 +1,10 @@
 -- The driver: carries out orders and calls, and says when to look ahead again.
 -- A train moves at a steady rate between such looks, so it costs nothing in between.
+local alarms = require "towerman.trains.alarms"
+local devices = require "towerman.plant.devices"
 local entry = require "towerman.trains.entry"
 local kernel = require "towerman.kernel"
+local list = require "towerman.support.list"
 local lookout = require "towerman.trains.lookout"
 local motion = require "towerman.trains.motion"
 local throttle = require "towerman.trains.throttle"
@@ -25,6 +28,35 @@ end
 --- A signal sets the terms on which the train runs as far as the next.
 ---@param trains Trains
 ---@param train Train
+---@param signal Signal
+---@param aspect Aspect?
+local function take_aspect(trains, train, signal, aspect)
+  train.watchful, train.stopped_at, train.asked = not aspect or aspect.restricting == true, nil, nil
+  train.bound_for = train.bound_for ~= signal.name and train.bound_for or nil
+  train.passed_by_order, train.may_pass = train.may_pass == signal.name or nil, nil
+  train.limit = aspect and lookout.speed_of(trains, aspect)
+end
+
+---@param trains Trains
+---@param train Train
+---@param signals Signal[] at one place, none of which this train may pass
+local function pass_at_stop(trains, train, signals)
+  local name = signals[1].name
+  if not train.overrun and trains:state().vanish then
+    train.vanishing = true
+    return
+  elseif not train.overrun then
+    trains:trip(train, ("passing signal %s at stop"):format(name))
+  end
+  if not list.filter(signals, function(signal)
+    return devices.proceed_aspect(trains.plant, signal)
+  end)[1] then
+    alarms.raise(trains, name, ("train %s has passed signal %s at stop"):format(train.name, name))
+  end
+end
+
+---@param trains Trains
+---@param train Train
 ---@param port Port
 local function passing(trains, train, port)
   local left = train.calls[1] and trains.ways[train.path[#train.path].way]
@@ -34,14 +66,9 @@ local function passing(trains, train, port)
   end
   if trains.signals_at[port] then
     local aspect = lookout.aspect_at(trains, train, port)
-    train.watchful, train.stopped_at, train.asked = not aspect or aspect.restricting == true, nil, nil
-    train.bound_for = train.bound_for ~= trains.signals_at[port][1].name and train.bound_for or nil
-    train.passed_by_order, train.may_pass = train.may_pass == trains.signals_at[port][1].name or nil, nil
-    train.limit = aspect and lookout.speed_of(trains, aspect)
-    if not aspect and not train.overrun and trains:state().vanish then
-      train.vanishing = true
-    elseif not aspect and not train.overrun then
-      trains:trip(train, ("passing signal %s at stop"):format(trains.signals_at[port][1].name))
+    take_aspect(trains, train, trains.signals_at[port][1], aspect)
+    if not aspect then
+      pass_at_stop(trains, train, trains.signals_at[port])
     end
   elseif port.facing and not port.facing.piece.circuit then
     train.watchful = true
@@ -69,6 +96,35 @@ local function begin_call(train, now)
   train.held = train.held or not (call.dwell or call.depart) or nil
 end
 
+--- The foremost signal that stands beside a train and faces its way.
+---@param trains Trains
+---@param train Train
+---@return string?
+local function signal_beside(trains, train)
+  for index = #train.path, 2, -1 do
+    local way = trains.ways[train.path[index].way]
+    if way and trains.signals_at[way.from] then
+      return trains.signals_at[way.from][1].name
+    end
+  end
+end
+
+--- A train that has reversed across a signal has no authority until that clears, or it is told to pass.
+---@param trains Trains
+---@param train Train
+---@return Signal? signal that it still waits for
+local function await_authority(trains, train)
+  local placed = not train.overrun and trains.layout:find("signal", train.astride)
+  local signals = placed and trains.signals_at[placed.port]
+  local aspect = signals and lookout.aspect_at(trains, train, placed.port)
+  if signals and not aspect then
+    return signals[1]
+  elseif aspect then
+    take_aspect(trains, train, signals[1], aspect)
+  end
+  train.astride, train.watchful = nil, true
+end
+
 --- Sets the rate for what is ahead.
 ---@param trains Trains
 ---@param train Train
@@ -79,9 +135,13 @@ local function plan_move(trains, train, now)
   for tag in next, sees do
     sees[tag] = nil
   end
+  local awaited = train.astride and await_authority(trains, train)
   local limit, watchful = lookout.present_limit(trains, train)
   local outlook = lookout.ahead(trains, train, watchful)
   local stopping = train.held or train.tripped or train.reversing or train.resumes
+  if awaited then
+    limit, outlook.signal, outlook.signal_distance, outlook.train_ahead = 0, awaited, 0, false
+  end
   local seconds, to_joint = throttle.set(train, stopping and 0 or limit, outlook), time_to_joint(trains, train)
   seconds = to_joint < seconds and to_joint or seconds
   local due = seconds < 1e12 and now + (seconds > 0.001 and math.ceil(seconds * 1000 - 1e-6) or 1) or NEVER
@@ -125,7 +185,7 @@ function driver.drive(trains, train)
     end
     if train.reversing and train.speed < lookout.STANDING then
       motion.turn_round(trains, train)
-      train.bound_for = nil
+      train.bound_for, train.astride, train.may_pass = nil, signal_beside(trains, train), nil
       train.speed, train.rate, train.reversing, train.watchful, train.asked, train.stopped_at = 0.0, 0.0, nil, true, nil, nil
     end
     local due = plan_move(trains, train, now)

@@ -33,6 +33,7 @@ local units = require "towerman.support.units"
 ---@field turns integer how often it has reversed
 ---@field at_signal? string
 ---@field reversing? boolean
+---@field astride? string the signal that it has reversed across, and that it has yet to be given
 ---@field overrun? boolean heeds no signal and no train
 ---@field tripped? string what stopped it
 ---@field wrecked? boolean
@@ -72,6 +73,7 @@ local units = require "towerman.support.units"
 ---@field tracks table<Piece, integer> each piece's circuit
 ---@field lies table<Piece, table<Position, fun(): boolean>>
 ---@field sprung table<Piece, fun(): boolean> for spring switches
+---@field bridges table<Piece, {name: string, is_seated: fun(): boolean}>
 ---@field piece_tags table<Piece, string> seen by trains that run on sight
 ---@field points_tags table<Piece, string>
 ---@field cab? fun(train: Train): {name: string, speed: number?, on_sight: boolean?}
@@ -112,6 +114,7 @@ function Trains.of(plant, given)
         trains:update(train)
       end
     end)
+    require("towerman.trains.alarms").install(trains)
     require("towerman.trains.restoring").install(trains)
     require("towerman.trains.timetable").install(trains)
     require("towerman.trains.verbs").install(trains)
@@ -160,6 +163,7 @@ end
 ---@class TrainsState
 ---@field running Train[] with those that wait to enter, in the order that they came
 ---@field gone table<string, true>
+---@field alarms Alarm[]
 ---@field passed integer
 ---@field tripped integer
 ---@field expected integer still in timetables
@@ -168,7 +172,7 @@ end
 --- A field added here is also given to the state in an old snapshot.
 ---@return TrainsState
 function Trains.new_state()
-  return { running = {}, gone = {}, passed = 0, tripped = 0, expected = 0, timetabled = {} }
+  return { running = {}, gone = {}, passed = 0, tripped = 0, expected = 0, timetabled = {}, alarms = {} }
 end
 
 ---@return TrainsState
@@ -221,6 +225,22 @@ function Trains:watch(tag, tree, first)
   end)
 end
 
+function Trains:watch_bridges()
+  self.bridges = {}
+  for _, guarded in ipairs(self.plant:list "guarded bridge") do
+    local bridge, pieces = { name = guarded.name, is_seated = running.probe(self.plant, guarded.seated) }, {}
+    for _, track in ipairs(guarded.tracks) do
+      list.extend(pieces, self.layout:get("circuit", track).pieces)
+    end
+    for _, piece in ipairs(pieces) do
+      self.bridges[piece] = bridge
+    end
+    self:watch("bridge " .. bridge.name, guarded.seated, function()
+      motion.check_bridge(self, bridge, pieces)
+    end)
+  end
+end
+
 --- Builds the tables that running needs, and starts to watch the plant. Until the first train, that costs nothing.
 function Trains:wake()
   if self.awake then
@@ -259,6 +279,7 @@ function Trains:wake()
       end)))
     end
   end
+  self:watch_bridges()
   for _, notice in ipairs(self.notices) do
     self:watch(notice.tag, notice.tree)
   end
@@ -335,14 +356,16 @@ function Trains:trip(train, cause)
 end
 
 --- Fails the scenario, and leaves the trains where they are.
+---@param kind "collision"|"derailment"|"buffer"|"bridge"
 ---@param involved Train[]
 ---@param format string
-function Trains:accident(involved, format, ...)
+function Trains:accident(kind, involved, format, ...)
   for _, train in ipairs(involved) do
     motion.catch_up(train, kernel.now())
     train.wrecked, train.speed, train.rate = true, 0, 0
   end
-  running.record_failure(self.plant, problem.failure(nil, "at %s, %s", units.format_time(kernel.now()), format:format(...)))
+  local failure = problem.failure(nil, "at %s, %s", units.format_time(kernel.now()), format:format(...))
+  running.record_failure(self.plant, failure, "accident", kind)
 end
 
 --- Brings a train up to now, and plans its next move.

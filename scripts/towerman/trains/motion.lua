@@ -101,7 +101,7 @@ function motion.check_ahead(trains, train)
     if other ~= train then
       local near, far, opposing = motion.span(trains, other, way, head - train.length)
       if not near or near <= head and far >= head - train.length then
-        trains:accident({ train, other }, "train %s collides with train %s in %s", train.name, other.name,
+        trains:accident("collision", { train, other }, "train %s collides with train %s in %s", train.name, other.name,
           way.from.piece.circuit or way.from.piece.name)
         return nil
       elseif near > head and (train.speed > 0 or train.rate > 0) then
@@ -123,7 +123,21 @@ function motion.check_points(trains, piece)
     for _, step in ipairs(train.path) do
       local way = trains.ways[step.way]
       if way and way.from.piece == piece and way.position ~= lie and not train.wrecked then
-        trains:accident({ train }, "switch %s moves under train %s", piece.name, train.name)
+        trains:accident("derailment", { train }, "switch %s moves under train %s", piece.name, train.name)
+      end
+    end
+  end
+end
+
+--- Called when a bridge may have left its seat.
+---@param trains Trains
+---@param bridge {name: string, is_seated: fun(): boolean}
+---@param pieces Piece[]
+function motion.check_bridge(trains, bridge, pieces)
+  for _, piece in ipairs(bridge.is_seated() and {} or pieces) do
+    for _, train in ipairs(trains.on[piece]) do
+      if not train.wrecked then
+        trains:accident("bridge", { train }, "bridge %s opens under train %s", bridge.name, train.name)
       end
     end
   end
@@ -211,11 +225,13 @@ function motion.enter(trains, train, port, start)
   local way, lined = motion.way_from(trains, port)
   local piece = port.piece
   if trains.on[piece][1] and meets_itself(trains, train, way, start) then
-    trains:accident({ train }, "train %s runs into itself in %s", train.name, piece.circuit or piece.name)
+    trains:accident("collision", { train }, "train %s runs into itself in %s", train.name, piece.circuit or piece.name)
+  elseif trains.bridges[piece] and not trains.bridges[piece].is_seated() then
+    trains:accident("bridge", { train }, "train %s runs into bridge %s, which is open", train.name, trains.bridges[piece].name)
   elseif not lined and motion.can_spring(trains, way) then
     trains.plant:set(piece.name .. ".sprung", true)
   elseif not lined then
-    trains:accident({ train }, mishap(way, motion.lie(trains, piece)), train.name, piece.name)
+    trains:accident("derailment", { train }, mishap(way, motion.lie(trains, piece)), train.name, piece.name)
   end
   occupy(trains, train, way, start)
 end
@@ -241,7 +257,7 @@ function motion.cross_joints(trains, train, passing)
       motion.enter(trains, train, way.to.facing, finish)
       motion.check_ahead(trains, train)
     elseif way.from.piece.attributes.buffer then
-      trains:accident({ train }, "train %s hits the buffer stop at %s", train.name, way.to.joint.name)
+      trains:accident("buffer", { train }, "train %s hits the buffer stop at %s", train.name, way.to.joint.name)
     else
       path[#path + 1] = { way = false, start = finish }
     end
@@ -291,6 +307,9 @@ function motion.stand(trains, train, last, short)
     head = head + piece.length
     if seen[piece] and (seen[piece].way ~= way or head - seen[piece].head < train.length) then
       problem.raise(nil, "train %s does not fit: it is longer than the loop", train.name)
+    end
+    if trains.bridges[piece] and not trains.bridges[piece].is_seated() then
+      problem.raise(nil, "train %s does not fit: bridge %s is open", train.name, trains.bridges[piece].name)
     end
     seen[piece] = { way = way, head = head }
     for _, other in ipairs(trains.on[piece]) do

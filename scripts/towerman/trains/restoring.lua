@@ -81,6 +81,10 @@ local function fit_orders(restore, train)
   if train.may_pass then
     restore:note("train %s is no longer told to pass signal %s", train.name, train.may_pass)
   end
+  if train.astride and not restore.plant:find("signal", train.astride) then
+    restore:note("train %s waits for 'train %s go', since signal %s is gone", train.name, train.name, train.astride)
+    train.held = true
+  end
   if train.bound_for and not restore.plant:find("exit", train.bound_for) then
     restore:note("train %s is no longer bound for %s", train.name, train.bound_for)
     train.bound_for = nil

@@ -155,6 +155,7 @@ end
 ---@param words Words
 ---@param first integer
 ---@return fun()
+---@return Phrase
 local function read_command(words, first)
   local plant, verb = words.plant, first <= words.last and words.words[first].text
   local phrases = verb and plant.verbs[verb:lower()]
@@ -184,12 +185,13 @@ end
 ---@param plant Plant
 ---@param line Origin
 ---@return fun()
+---@return Phrase? phrase the verb that it was taken for
 function commands.compile(plant, line)
   local words = grammar.words(line)
   if not words[1] then
     return function() end
   end
-  local command = read_command({ plant = plant, line = line, words = words, last = #words }, 1)
+  local command, phrase = read_command({ plant = plant, line = line, words = words, last = #words }, 1)
   local place = line:place(words[1].first)
   return function()
     local outer = plant.step
@@ -199,7 +201,7 @@ function commands.compile(plant, line)
       running.raise_failure(plant)
     end
     plant.step = outer
-  end
+  end, phrase
 end
 
 --- Runs one scenario line.

@@ -105,6 +105,21 @@ local function burn_lamp(plant, signal, aspect)
   inject(plant, { what = what, how = wanted .. " burnt out", names = lamps, mode = "open" })
 end
 
+--- Adds the verb that mends a kind of thing.
+---@param plant Plant
+---@param kind string its word and its slot, such as "rail <track>"
+local function add_repair(plant, kind)
+  plant:verb("repair " .. kind, function(thing)
+    local what = ("%s %s"):format(kind:match "%a+", type(thing) == "table" and thing.name or thing)
+    local found = repair(plant, function(fault)
+      return fault.what == what
+    end)
+    if not found then
+      problem.raise(nil, "%s has not failed", what)
+    end
+  end, "mend its faults")
+end
+
 ---@param plant Plant
 local function prepare(plant)
   plant:verb("fail relay <name> dead|stuck", function(name, how)
@@ -142,15 +157,7 @@ local function prepare(plant)
   end, "burn out an aspect's lamp; by default the one that is lit")
 
   for _, kind in ipairs { "relay <name>", "rail <track>", "shunt <track>", "switch <switch>", "lamp <signal>" } do
-    plant:verb("repair " .. kind, function(thing)
-      local what = ("%s %s"):format(kind:match "%a+", type(thing) == "table" and thing.name or thing)
-      local found = repair(plant, function(fault)
-        return fault.what == what
-      end)
-      if not found then
-        problem.raise(nil, "%s has not failed", what)
-      end
-    end, "mend its faults")
+    add_repair(plant, kind)
   end
   plant:verb("repair all", function()
     -- The hold that follows a restore is kept as a fault of the whole plant, and must run its time.
@@ -168,4 +175,4 @@ local function prepare(plant)
   })
 end
 
-return { prepare = prepare }
+return { prepare = prepare, inject = inject, add_repair = add_repair }

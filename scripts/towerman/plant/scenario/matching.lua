@@ -205,6 +205,7 @@ end
 ---@param first integer
 ---@param phrases Phrase[] all with the same first word
 ---@return fun(): any ...
+---@return Phrase
 function matching.bind(words, first, phrases)
   local attempt = { plant = words.plant, line = words.line, words = words.words, last = words.last, furthest = 0 }
   for index = #phrases, 1, -1 do
@@ -213,7 +214,7 @@ function matching.bind(words, first, phrases)
     if after == words.last + 1 then
       return function()
         return action(table.unpack(values, 1, values.n))
-      end
+      end, phrases[index]
     elseif after then
       miss(attempt, after, { "the end of the line" })
     end

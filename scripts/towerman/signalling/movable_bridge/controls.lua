@@ -40,10 +40,6 @@ local function add_conditions(plant)
     end)
     return plant:get(states[wanted]), ("%s is %s"):format(bridge.name, found[1] and list.phrase(found, "and") or "moving")
   end, "where a lift span is, or what its locks indicate")
-  plant:condition("smashboard <smashboard> up|down", function(board, wanted)
-    local found = plant:get(board.name .. ".up") and "up" or plant:get(board.name .. ".down") and "down" or "moving"
-    return found == wanted, ("smashboard %s is %s"):format(board.name, found)
-  end, "where a smashboard is")
 end
 
 ---@param bridge Bridge

@@ -11,6 +11,7 @@ local locking = require "towerman.signalling.movable_bridge.locking"
 local options = require "towerman.support.options"
 local problem = require "towerman.support.problem"
 local running = require "towerman.plant.running"
+local smashboards = require "towerman.signalling.movable_bridge.smashboards"
 local units = require "towerman.support.units"
 
 local R = circuit.contact
@@ -21,8 +22,6 @@ local R = circuit.contact
 ---@field withdraw CircuitNode
 ---@field after BridgeLock|false the kind that it secures
 ---@field closes_tracks boolean
-
----@alias Smashboard {name: string, track: string, raise: CircuitNode}
 
 ---@class Bridge
 ---@field name string
@@ -124,18 +123,6 @@ function Bridge:read_locks(given)
   end)
 end
 
----@param entry any
----@return Smashboard
-function Bridge:read_smashboard(entry)
-  local board = options.merge(entry, { false, track = false, raise = false }, "a smashboard")
-  local name = devices.device_name(self.plant, board[1], "a smashboard")
-  if not board.track or not board.raise then
-    problem.raise(nil, "smashboard %s needs the track that it guards, and a circuit to raise it", name)
-  end
-  local track = self.vital.layout:get("circuit", board.track).name
-  return self.plant:register("smashboard", { name = name, track = track, raise = self.plant:reads(board.raise) })
-end
-
 --- With the rails parted, the span's track relays drop as they would for a train.
 function Bridge:open_tracks_with_rails()
   local rails = self:part("rails")[1]
@@ -168,7 +155,7 @@ return function(plant, given)
     or out_to_signals(vital.layout, bridge.tracks)
   bridge.locks = bridge:read_locks(chosen.locks)
   bridge.smashboards = list.map(chosen.smashboards and listed(chosen.smashboards, "smashboards") or {}, function(entry)
-    return bridge:read_smashboard(entry)
+    return smashboards.add(plant, entry)
   end)
   bridge.seats, bridge.rail_ends = counted(chosen.seats, 1, "seats"), counted(chosen.rail_ends, 0, "rail_ends")
   bridge.lock_time, bridge.lift_time = units.duration(chosen.lock_time), units.duration(chosen.lift_time)
@@ -184,6 +171,8 @@ return function(plant, given)
     locking.wire(bridge)
   end)
   bridge:open_tracks_with_rails()
-  plant:guard_bridge(bridge.name, { tracks = bridge.tracks, safe = bridge:part "down" * field.locks_lie(bridge.locks, "driven") })
+  local seated = bridge:part "down"
+  plant:guard_bridge(bridge.name,
+    { tracks = bridge.tracks, seated = seated, safe = seated * field.locks_lie(bridge.locks, "driven") })
   return bridge
 end

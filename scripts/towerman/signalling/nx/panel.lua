@@ -3,6 +3,7 @@ local Routing = require "towerman.track.routing"
 local circuit = require "towerman.plant.circuit"
 local devices = require "towerman.plant.devices"
 local list = require "towerman.support.list"
+local running = require "towerman.plant.running"
 local problem = require "towerman.support.problem"
 local why = require "towerman.plant.why"
 
@@ -44,6 +45,9 @@ local function press(nx, input, pushed_exit)
     local summary = refusal(nx).explain(nx, signal, exit, true)
     plant.state.nx.refused[signal.name] = summary
     plant:say(summary)
+    if not plant.hushed then
+      running.note_incident(plant, "refusal", "route")
+    end
   end
 end
 

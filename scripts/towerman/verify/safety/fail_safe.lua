@@ -47,7 +47,7 @@ return function(plant, name, kill)
       local failure = problem.failure(nil, "at %s, a rule is broken: fail-safe: with %s dead, signal %s goes up to %s",
         units.format_time(kernel.now()), name, signals[index].name, plant:aspect(signals[index].name))
       failure.notes = why.circuit(plant, devices.proceed_aspect(plant, signals[index]).when)
-      running.record_failure(plant, failure)
+      running.record_failure(plant, failure, "rule", "fail-safe")
     end
   end
 end

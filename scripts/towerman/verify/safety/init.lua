@@ -1,5 +1,5 @@
 -- The safety rules by name, and turning them on and off for a running plant.
-local kernel = require "towerman.kernel"
+local incidents = require "towerman.plant.scenario.incidents"
 local list = require "towerman.support.list"
 local problem = require "towerman.support.problem"
 local suggest = require "towerman.support.suggest"
@@ -144,9 +144,7 @@ function safety.attach(plant)
     safety.check_rules(plant, state == "on")
   end, "check the safety rules that come from the layout, or stop")
   plant:verb("rules only <word>", function(name)
-    local names = list.extend(list.names(RULES), list.map(plant.rules, function(rule)
-      return kernel.name(rule.id)
-    end))
+    local names = incidents.rule_names(plant)
     if not list.set(names)[name:lower()] and name:lower() ~= "settles" then
       problem.raise(nil, "there is no rule %s%s", name, suggest(name, names))
     end

@@ -102,7 +102,7 @@ function Judge:report(rule, excuse, cause, format, ...)
   local failure = problem.failure(nil, "at %s, a rule is broken: %s: %s",
     units.format_time(kernel.now()), rule, format:format(...))
   failure.notes, failure.fallback_place = why.circuit(plant, cause), plant.place
-  running.record_failure(plant, failure)
+  running.record_failure(plant, failure, "rule", rule)
 end
 
 ---@param rule string
