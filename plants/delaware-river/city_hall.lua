@@ -48,11 +48,13 @@ end
 ---@param plant Plant
 ---@param westward Traffic
 local function platform_indicator(plant, westward)
-  local clear = towerman.all("B3T", "B2T", "B1T", "29BT", "J2T", "27BT")
+  -- Trains that leave for Broadway over the crossover use the last three circuits too.
+  local left_broadway, arriving = ~towerman.all("B3T", "B2T", "B1T"), ~towerman.all("29BT", "J2T", "27BT")
+  local coming = plant:relay("platform.coming", left_broadway + arriving * "platform.coming", { layer = "selection" })
   for _, colour in ipairs { "yellow", "red" } do
     plant:register("lamp", {
       name = "platform." .. colour, colour = colour, label = "train from Broadway", at = { track = "C2T" },
-      lit = plant:reads(westward.forward * (colour == "yellow" and clear or ~clear)),
+      lit = plant:reads(westward.forward * (colour == "yellow" and ~coming or coming)),
     })
   end
 end

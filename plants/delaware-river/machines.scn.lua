@@ -89,6 +89,14 @@ for _, way in ipairs {
       for _, signal in ipairs(plant:list "signal") do
         cleared[signal] = cleared[signal] or plant:get(signal.proceed)
       end
+      -- A signal with speed control waits for a train to take its time.
+      for signal, track in pairs { R2b = "E15T", L52a = "W5T" } do
+        run("occupy %s", track)
+        run "wait 22s"
+        local timed = plant:object("signal", signal)
+        cleared[timed] = cleared[timed] or plant:get(timed.proceed)
+        run("vacate %s", track)
+      end
       each_signal_lever "center"
     end
     for _, signal in ipairs(plant:list "signal") do

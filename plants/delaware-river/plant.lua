@@ -17,18 +17,18 @@ plant:layout [[
   switch   47  m24 - j2 / s0 in 47T turnout=25mph
   crossing j1 - n0, j2 - w0 in XT
 
-  signal R54  at m8  into LT1 dwarf no_overlap no_stop
-  signal L54  at m10 into LT1 dwarf no_overlap
-  signal R42  at m11 into 41T diverges_left no_overlap
-  signal L42  at m13 into 41T dwarf no_overlap
-  signal R44  at m21 into 43T diverges_right no_overlap
-  signal L44  at m23 into 43T diverges_left no_overlap
-  signal R46  at m14 into 45T diverges_left no_overlap
-  signal L46a at e0  into 45T dwarf no_overlap
-  signal L46b at n0  into XT  dwarf no_overlap
-  signal R48  at m24 into 47T dwarf no_overlap
-  signal L48a at w0  into XT  home no_overlap
-  signal L48b at s0  into 47T home no_overlap
+  signal R54  at m8  into LT1 dwarf no_stop
+  signal L54  at m10 into LT1 dwarf
+  signal R42  at m11 into 41T diverges_left
+  signal L42  at m13 into 41T dwarf
+  signal R44  at m21 into 43T diverges_right
+  signal L44  at m23 into 43T diverges_left
+  signal R46  at m14 into 45T diverges_left
+  signal L46a at e0  into 45T dwarf
+  signal L46b at n0  into XT  dwarf
+  signal R48  at m24 into 47T dwarf
+  signal L48a at w0  into XT  home
+  signal L48b at s0  into 47T home
 
   # The Ridge Avenue subway, northward and southward, as far as Fairmount's own interlocking
   track N1T n0 - n1 500ft
@@ -40,12 +40,12 @@ plant:layout [[
   track S2T s2 - s1 1200ft
   track S1T s1 - s0 500ft
 
-  signal R50b at n1 into N2T no_overlap
-  signal L50b at n2 into N2T no_overlap
+  signal R50b at n1 into N2T
+  signal L50b at n2 into N2T
   signal RA1  at n3 into N4T automatic
   signal RA2  at s3 into S3T automatic
-  signal L52c at s2 into S2T no_overlap
-  signal R52b at s1 into S2T no_overlap
+  signal L52c at s2 into S2T
+  signal R52b at s1 into S2T
 ]]
 
 -- Sixteen circuits on each track, numbered from Philadelphia. Franklin Square is the third, and the span's crown the ninth.
@@ -56,27 +56,27 @@ end
 
 plant:layout [[
   # The bridge. The timed signals are on the five per cent down grades.
-  signal R50a at e1  into E2T no_overlap
-  signal L50a at e2  into E2T no_overlap
+  signal R50a at e1  into E2T
+  signal L50a at e2  into E2T
   signal PA3  at e3  into E4T automatic
   signal PA5  at e5  into E6T automatic
   signal NJ9  at e8  into E9T automatic
   signal NJ21 at e10 into E11T automatic timed=20s
   signal NJ33 at e12 into E13T automatic timed=20s
-  signal R2a  at e14 into E15T no_overlap
-  signal R2b  at e15 into E16T no_overlap
-  signal L2   at e15 into E15T no_overlap
+  signal R2a  at e14 into E15T
+  signal R2b  at e15 into E16T timed=20s
+  signal L2   at e15 into E15T
 
-  signal L4   at w15 into W15T no_overlap
-  signal R4   at w14 into W15T no_overlap
+  signal L4   at w15 into W15T
+  signal R4   at w14 into W15T
   signal NJ34 at w13 into W13T automatic
   signal NJ22 at w11 into W11T automatic
   signal NJ10 at w9  into W9T automatic
   signal PA6  at w7  into W7T automatic timed=20s
   signal PA4  at w5  into W5T automatic timed=20s
-  signal L52a at w4  into W4T no_overlap
-  signal L52b at w2  into W2T no_overlap
-  signal R52a at w1  into W2T no_overlap
+  signal L52a at w4  into W4T timed=20s
+  signal L52b at w2  into W2T
+  signal R52a at w1  into W2T
 
   # The yard, and its two leads
   track  ST1 yard1 - y5 600ft buffer speed=15mph
@@ -88,15 +88,15 @@ plant:layout [[
   track  Z2T z2 - z3 500ft speed=15mph
   track  ST3 z3 - yard3 600ft buffer speed=15mph
 
-  signal R6a at y5 into 9T  dwarf no_overlap
-  signal R6b at y6 into 9T  dwarf no_overlap
-  signal R6c at y2 into Y1T dwarf no_overlap
-  signal L6a at y2 into Y2T dwarf no_overlap
-  signal L6b at y4 into 9T  dwarf no_overlap
-  signal R8a at z3 into Z2T dwarf no_overlap
-  signal R8b at z2 into Z1T dwarf no_overlap
-  signal L8a at z2 into Z2T dwarf no_overlap
-  signal L8b at z3 into ST3 dwarf no_overlap
+  signal R6a at y5 into 9T  dwarf
+  signal R6b at y6 into 9T  dwarf
+  signal R6c at y2 into Y1T dwarf
+  signal L6a at y2 into Y2T dwarf
+  signal L6b at y4 into 9T  dwarf
+  signal R8a at z3 into Z2T dwarf
+  signal R8b at z2 into Z1T dwarf
+  signal L8a at z2 into Z2T dwarf
+  signal L8b at z3 into ST3 dwarf
 
   # City Hall, with two crossovers on each side of the platforms, and Broadway
   switch 11  a2 - e16 / y1 in 11T turnout=15mph
@@ -127,34 +127,34 @@ plant:layout [[
   track  B3T b13 - b12 600ft
   track  B4T broadway2 - b13 500ft
 
-  signal R10a at e16 into 11T  home no_overlap
-  signal R10b at y1  into 11T  dwarf no_overlap
-  signal L10  at a2  into 11T  dwarf no_overlap
-  signal R14  at a3  into 15AT diverges_left no_overlap
-  signal L14  at a4  into 15AT dwarf no_overlap
-  signal R18  at a5  into 17AT home no_overlap
-  signal L18  at a6  into 17AT dwarf no_overlap
-  signal R26  at a7  into 27AT diverges_left no_overlap
-  signal L26  at a8  into 27AT dwarf no_overlap
-  signal R30a at a9  into 29AT home no_overlap
-  signal R30b at a11 into A2T  no_overlap
-  signal L30a at a10 into 29AT dwarf no_overlap
-  signal L30b at a12 into A2T  no_overlap
+  signal R10a at e16 into 11T  home
+  signal R10b at y1  into 11T  dwarf
+  signal L10  at a2  into 11T  dwarf
+  signal R14  at a3  into 15AT diverges_left
+  signal L14  at a4  into 15AT dwarf
+  signal R18  at a5  into 17AT home
+  signal L18  at a6  into 17AT dwarf
+  signal R26  at a7  into 27AT diverges_left
+  signal L26  at a8  into 27AT dwarf
+  signal R30a at a9  into 29AT home
+  signal R30b at a11 into A2T
+  signal L30a at a10 into 29AT dwarf
+  signal L30b at a12 into A2T
 
   signal NJ54 at b13 into B3T  automatic
-  signal L32b at b12 into B2T  no_overlap
-  signal L32a at b10 into 29BT home no_overlap
-  signal R32a at b9  into 29BT dwarf no_overlap
-  signal R32b at b11 into B2T  no_overlap
-  signal L28  at b8  into 27BT diverges_left no_overlap
-  signal R28  at b7  into 27BT dwarf no_overlap
-  signal L20  at b6  into 17BT home no_overlap
-  signal R20  at b5  into 17BT dwarf no_overlap
-  signal L16  at b4  into 15BT diverges_left no_overlap
-  signal R16  at b3  into 15BT dwarf no_overlap
-  signal L12  at b2  into 13T  diverges_right no_overlap
-  signal R12a at w16 into 13T  dwarf no_overlap
-  signal R12b at z1  into 13T  dwarf no_overlap
+  signal L32b at b12 into B2T
+  signal L32a at b10 into 29BT home
+  signal R32a at b9  into 29BT dwarf
+  signal R32b at b11 into B2T
+  signal L28  at b8  into 27BT diverges_left
+  signal R28  at b7  into 27BT dwarf
+  signal L20  at b6  into 17BT home
+  signal R20  at b5  into 17BT dwarf
+  signal L16  at b4  into 15BT diverges_left
+  signal R16  at b3  into 15BT dwarf
+  signal L12  at b2  into 13T  diverges_right
+  signal R12a at w16 into 13T  dwarf
+  signal R12b at z1  into 13T  dwarf
 ]]
 
 --- A home signal's top unit is for the right-hand route, and its bottom unit for the left.
@@ -183,12 +183,19 @@ local vital = plant:use("vital", {
   },
 })
 plant:use("block", { speed = "40mph" })
-plant:use "train_stops"
+-- Beyond an interlocked signal the overlap is a control limit: it must be vacant, but it sets and holds no switch.
+for _, signal in ipairs(plant:plan().signals) do
+  vital:configure(signal.name, { overlap_held = signal.attributes.automatic ~= nil })
+end
 
 for _, supply in ipairs { "air", "third_rail" } do
   plant:input(supply, { layer = "field", initially = "up" })
   plant:control("supply", supply, { on = { supply }, off = {} }, { order = { "on", "off" } })
 end
+-- The reservoirs outlast the compressors for a while.
+local pressure = plant:relay("air.pressure", "air", { layer = "field", pick = "2min", drop = "15min", initially = "up" })
+vital:power_switches(pressure)
+plant:use("train_stops", { air = pressure })
 
 local fairmount = plant:use "fairmount"
 local city_hall = plant:use("city_hall", { vital = vital })

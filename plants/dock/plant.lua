@@ -4,7 +4,7 @@ local plant = require("towerman").plant "Dock"
 plant:use "track"
 
 -- Position lights. A high signal warns of a slow one ahead; a low one promises only its route.
-plant:use("vital", {
+local vital = plant:use("vital", {
   aspects = {
     default = {
       { "clear", route = "through", next = { "clear", "approach-restricting" } },
@@ -21,6 +21,7 @@ local frame = plant:use("lever_frame", {
   spaces = 155,
   short = "30s",
   long = "2min",
+  colours = { signal = "yellow", switch = "black", smashboard = "red" },
   releases = {
     west = { "122", "124", "126", "138", "148", "150", "152", "154" },
     station = { "100", "102", "104", "110", "112" },
@@ -28,16 +29,8 @@ local frame = plant:use("lever_frame", {
   },
 })
 
--- A call can wait for air, and a train can come meanwhile. So each valve also checks the track, until the points are open.
-local air, R = plant:use "air", require("towerman").contact
-for _, lever in ipairs(plant:plan().levers) do
-  local vacant, open = R(true), R(true)
-  for _, piece in ipairs(lever.pieces) do
-    vacant, open = vacant * piece.circuit, open * ~R(piece.name .. ".normal") * ~R(piece.name .. ".reverse")
-  end
-  plant:restrict(lever.name .. ".NW", air * (vacant + open))
-  plant:restrict(lever.name .. ".RW", air * (vacant + open))
-end
+local air = plant:use "air"
+vital:power_switches(air)
 
 -- THE BRIDGE. Its levers stand reverse for trains: the smashboards up, and the locks driven.
 local SPAN, SMASHBOARD_LEVERS = { "S2T", "S3T", "S4T" }, { "93", "95", "97" }

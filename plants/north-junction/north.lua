@@ -51,17 +51,16 @@ end
 ---@return fun(train: Train) what an inbound train's crew does at signal 1403
 function north.wire(plant, railway)
   -- A route is against the current of traffic unless it is given a class. Each is known by the joint where it ends.
-  local junction = railway:interlock {
+  local junction = railway:interlock("north", {
     { "1403", clearing = { "3PAT2" }, spotting = "3PAT1", exits = { d = "passenger", f = "freight" } },
     { "1406P", clearing = { "8AT1", "6PAT2" }, timing = { "8AT2" }, spotting = "6PAT1", exits = { to_mission = "passenger" } },
     { "1404F", class = "freight" },
     "5B",
     "7B",
     "9B",
-  }
+  })
   local inbound = junction:coming("1403", "1T") + junction:coming("5B", "2T2")
   plant:register("lamp", { name = "train", lit = inbound, colour = "red", label = "Train indicator", at = { switch = "4" } })
-  railway:sun_relay "north"
   return railway:crew("1403", "1", { "3T1", "4T2A", "4T2B", "4T1" })
 end
 

@@ -44,14 +44,14 @@ end
 ---@return fun(train: Train) what an inbound train's crew does at signal 1411
 function south.wire(plant, railway)
   -- A route is against the current of traffic unless it is given a class. Each is known by the joint where it ends.
-  local junction = railway:interlock {
+  local junction = railway:interlock("south", {
     { "1411", clearing = { "11PAT2" }, spotting = "11PAT1", exits = { sh = "passenger", sp = "freight" } },
     { "1414P", clearing = { "14PAT2" }, spotting = "14PAT1", class = "passenger" },
     { "1412F", exits = { to_fullerton = "freight" } },
     "15B",
     "16B",
     "18B",
-  }
+  })
   -- No one sign could be seen from the whole of this end of the yard, so each switch has its own.
   local warnings = {
     { "21", junction:coming("1411", "21T") },
@@ -64,7 +64,6 @@ function south.wire(plant, railway)
     plant:register("lamp",
       { name = switch .. "SI", lit = lit, colour = "red", label = "Indicator at switch " .. switch, at = { switch = switch } })
   end
-  railway:sun_relay "south"
   return railway:crew("1411", "21", { "18BAT" })
 end
 

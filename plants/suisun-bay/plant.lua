@@ -131,14 +131,20 @@ local function towards(outer, inner, home, beyond)
   return { [outer] = clear_all, [inner] = clear_all, [home] = clear_home }
 end
 
+-- The rule holds from the inner distant signals to the far end of the span.
 local trains = plant:use "trains"
+local BY_RULE = { "1CT", "1DT", "2AT", "2BT", "2T", "2CT", "8CT", "8DT", "7AT", "7BT", "7T", "7CT" }
+trains:limit { tracks = BY_RULE, speed = "55mph" }
+trains:limit { tracks = BY_RULE, speed = "45mph", class = "passenger" }
 for _, way in ipairs {
   { "east", at = "from_martinez", routes = towards("1Ra", "1Rb", "2R", "380") },
   { "west", at = "from_benicia", routes = towards("8La", "8Lb", "7L", "361") },
 } do
-  trains:service("passenger_" .. way[1], { at = way.at, routes = way.routes, speed = "45mph", length = "1000ft" })
+  trains:service("passenger_" .. way[1],
+    { at = way.at, routes = way.routes, class = "passenger", speed = "45mph", length = "1000ft" })
   trains:service("freight_" .. way[1],
-    { at = way.at, routes = way.routes, speed = "55mph", length = "3500ft", accel = "0.4mph/s", brake = "1mph/s" })
+    { at = way.at, routes = way.routes, class = "freight", speed = "55mph", length = "3500ft", accel = "0.4mph/s",
+      brake = "1mph/s" })
 end
 
 return plant

@@ -74,7 +74,7 @@ function drawControl(board, index, tower, drawn, updates) {
     lights.push(lamp("", "white", (state) => state.controls[index].light, updates, `light of ${kind} ${name}`));
   }
   const caught = html("div", { class: "caught" }, "part way");
-  const handle = html("div", { class: "handle" });
+  const handle = html("div", { class: control.colour ? `handle painted ${control.colour}` : "handle" });
   handle.hidden = !isLever;
   updates.push((state) => {
     const at = actions.findIndex((action) => action.name === state.controls[index].position);

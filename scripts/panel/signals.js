@@ -42,7 +42,7 @@ export function drawSignal(signal, index, spot, parent, tower) {
     svg("path", { class: "mast", d: `M-15 -5V5M-15 0H${top}` }), arms, plate, ...markers);
   parent.append(pressable(group, () => tower.inspect({ kind: "signal", name: signal.name })));
   return (state) => {
-    const { aspect, unlit, marker } = state.signals[index];
+    const { aspect, unlit, dim, marker } = state.signals[index];
     if (group.dataset.aspect !== aspect) {
       group.dataset.aspect = aspect;
       const shown = signal.looks.find((look) => look.aspect === aspect)?.arms;
@@ -50,11 +50,11 @@ export function drawSignal(signal, index, spot, parent, tower) {
       const lower = shown?.[0].colour ? { colour: "red" } : undefined;
       arms.replaceChildren(...Array.from({ length: armCount }, (_, i) => drawArm(shown?.[i] ?? lower, top - 2 * RADIUS * i, upright)));
     }
-    set(group, "class", unlit ? "signal unlit" : "signal");
+    set(group, "class", unlit ? "signal unlit" : dim ? "signal dimmed" : "signal");
     markers.forEach((lamp, side) => {
       set(lamp, "visibility", marker ? "visible" : "hidden");
       set(lamp, "class", marker === ["left", "right"][side] ? "marker lit" : "marker");
     });
-    describe(group, `Signal ${signal.name}: ${aspect}${unlit ? ", unlit" : ""}${marker && marker !== "dark" ? `, ${marker} marker` : ""}`);
+    describe(group, `Signal ${signal.name}: ${aspect}${unlit ? ", unlit" : dim ? ", dimmed" : ""}${marker && marker !== "dark" ? `, ${marker} marker` : ""}`);
   };
 }

@@ -10,7 +10,7 @@
 /** @typedef {{colour?: string, row?: string, flashing?: boolean}} Arm */
 /** @typedef {{name: string, looks: {aspect: string, arms: Arm[]}[], top: number, plate?: string}} Signal */
 /** @typedef {{name: string, label?: string, line: string}} Action */
-/** @typedef {Thing & {label?: string, group?: string, at?: Thing, actions: Action[], stays: boolean, has_light: boolean}} Control */
+/** @typedef {Thing & {label?: string, colour?: string, group?: string, at?: Thing, actions: Action[], stays: boolean, has_light: boolean}} Control */
 /** @typedef {{name: string, label?: string, colour: string, flashing?: boolean, at?: Thing, control?: string}} Lamp */
 
 /**
@@ -45,7 +45,7 @@
  * @typedef {object} State
  * @property {number} time
  * @property {boolean} halted
- * @property {{aspect: string, unlit?: boolean, marker?: string}[]} signals
+ * @property {{aspect: string, unlit?: boolean, dim?: boolean, marker?: string}[]} signals
  * @property {{routed: number, lie?: string, called?: string, detected?: string, locked?: boolean}[]} pieces
  * @property {{position?: string, light: string}[]} controls
  * @property {boolean[]} lamps

@@ -54,6 +54,7 @@ local function describe_control(control, stations)
     kind = control.kind,
     name = control.name,
     label = control.label,
+    colour = control.colour,
     group = control.inputs and stations[control.inputs[1]],
     at = looks.place_of(control.at),
     actions = actions,

@@ -108,6 +108,7 @@ local function signal_state(plant, signal)
   local marker = plant:find("marker", signal.name)
   return {
     aspect = plant:aspect(signal.name),
+    dim = signal.dim and plant:get(signal.dim) or nil,
     unlit = signal.lit and not plant:get(signal.lit) or nil,
     marker = marker and (plant:get(marker.left) and "left" or plant:get(marker.right) and "right" or "dark"),
   }

@@ -7,6 +7,9 @@ local options = require "towerman.support.options"
 
 local all, R = circuit.all, circuit.contact
 
+---@class Signal
+---@field dim? CircuitNode closed while its lamps are on low voltage
+
 ---@class SantaFe
 ---@field plant Plant
 ---@field vital Vital
@@ -17,18 +20,26 @@ SantaFe.__index = SantaFe
 local STANDING_FEET_A_SECOND = 0.1
 
 --- Passenger moves come first, then freight, then moves against the current of traffic.
+---@param junction string
 ---@param signals table[] as for the automatic module
 ---@return Automatic
-function SantaFe:interlock(signals)
+function SantaFe:interlock(junction, signals)
+  self:sun_relay(junction, signals)
   return self.plant:use("automatic",
     { signals = signals, classes = { "passenger", "freight", "against" }, timeout = "3min", yields_to = { "freight" } })
 end
 
 --- Drops the lamp voltage at night, so that hand signals can be seen. It is slow, to ignore smoke and headlights.
 ---@param junction string
-function SantaFe:sun_relay(junction)
+---@param signals table[] as given to `interlock`
+function SantaFe:sun_relay(junction, signals)
   local sun = self.plant:relay(junction .. ".SUN", "~NIGHT", { layer = "field", pick = "30s", drop = "30s", initially = "up" })
   self.plant:register("lamp", { name = junction .. ".dimmed", lit = ~sun, colour = "white", label = "Signal lamps dimmed" })
+  self.plant:on_start(function()
+    for _, entry in ipairs(signals) do
+      self.plant:object("signal", entry[1] or entry).dim = ~sun
+    end
+  end)
 end
 
 --- The signals cannot tell an inbound freight from a passenger train. So a train that is offered the wrong route stops,
@@ -88,5 +99,9 @@ return function(plant, given)
   plant:verb("nightfall", function()
     plant:operate("time", "sky", "night")
   end, "it grows dark")
+  plant:condition("signal <signal> dim|bright", function(signal, wanted)
+    local state = plant:get(signal.dim or false) and "dim" or "bright"
+    return state == wanted, ("signal %s is %s"):format(signal.name, state)
+  end, "whether a sun relay has lowered its lamps' voltage")
   return setmetatable({ plant = plant, vital = vital, trains = Trains.of(plant) }, SantaFe)
 end

@@ -77,8 +77,9 @@ end
 ---@param plant Plant
 ---@param signal LayoutSignal
 ---@param stroke integer
+---@param air CircuitNode
 ---@param reversed Circuit[]
-local function wire_stop(plant, signal, stroke, reversed)
+local function wire_stop(plant, signal, stroke, air, reversed)
   local name, port, automatic = signal.name, signal.port, signal.attributes.automatic
   local down, behind = R(name .. ".stop_down"), port.facing and port.facing.piece.circuit
   share_control(plant, name, down)
@@ -90,7 +91,7 @@ local function wire_stop(plant, signal, stroke, reversed)
   local VKS = automatic and behind and key_by(plant, name, behind) or false
   local V = plant:relay(name .. "V", any(name .. "VH", VS, VKS, reversed))
   -- Air holds the arm down against a spring, so any failure leaves it tripping.
-  plant:relay(down[1], V, { layer = "field", pick = stroke, drop = stroke, initially = automatic and "up" or "down" })
+  plant:relay(down[1], V * air, { layer = "field", pick = stroke, drop = stroke, initially = automatic and "up" or "down" })
   plant:gloss(down[1], { needs = V, up = ("the stop at %s is clear"):format(name) })
 end
 
@@ -121,9 +122,10 @@ local function add_words(plant)
 end
 
 ---@param plant Plant
----@param given? {stroke: string?}
+---@param given? {stroke: string?, air: Circuit?}
 return function(plant, given)
-  local stroke = units.duration(options.merge(given, { stroke = "1s" }, "train_stops").stroke)
+  local chosen = options.merge(given, { stroke = "1s", air = true }, "train_stops")
+  local stroke, air = units.duration(chosen.stroke), plant:reads(chosen.air)
   if stroke == 0 then
     problem.raise(nil, "train_stops: the stroke must take some time")
   end
@@ -142,7 +144,7 @@ return function(plant, given)
       local against = find_reversals(plant)
       plant:layer("vital", function()
         for _, signal in ipairs(fitted) do
-          wire_stop(plant, signal, stroke, against[signal.port] or {})
+          wire_stop(plant, signal, stroke, air, against[signal.port] or {})
         end
       end)
     end)

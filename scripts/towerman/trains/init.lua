@@ -69,6 +69,8 @@ local units = require "towerman.support.units"
 ---@field named table<string, Train> by name, as given and in lower case
 ---@field signals_at table<Port, Signal[]>
 ---@field limits table<Way, number>
+---@field speed_rules {ways: Way[], class: string|false, speed: number}[]
+---@field class_limits table<string|false, table<Way, number>>
 ---@field unguarded table<Way, true> where every driver runs on sight
 ---@field tracks table<Piece, integer> each piece's circuit
 ---@field lies table<Piece, table<Position, fun(): boolean>>
@@ -101,6 +103,7 @@ function Trains.of(plant, given)
   local trains = plant.trains
   if not trains then
     trains = { plant = plant, layout = plant:plan(), given = {}, devices = {}, holds = {}, notices = {} }
+    trains.speed_rules, trains.class_limits = {}, {}
     plant.trains = setmetatable(trains, Trains)
     for _, kind in ipairs { "track", "switch", "slip", "crossing", "derail" } do
       trains.layout:accept(kind, "speed")
@@ -318,6 +321,40 @@ end
 ---@param device fun(train: Train)
 function Trains:trackside_at(port, device)
   list.add(self.devices, port, device)
+end
+
+--- A speed limit that drivers keep by rule, over some tracks: all of them, or those of one class.
+---@param given {tracks: string[], speed: string, class: string?}
+function Trains:limit(given)
+  phase.check_loading(self.plant, "trains:limit")
+  local rule = options.merge(given, { tracks = false, speed = false, class = false }, "trains:limit")
+  if type(rule.tracks) ~= "table" or not rule.tracks[1] or not rule.speed then
+    problem.raise(nil, 'write trains:limit { tracks = { "AT" }, speed = "30mph" }')
+  end
+  local ways = {}
+  for _, track in ipairs(rule.tracks) do
+    for _, piece in ipairs(self.layout:get("circuit", track).pieces) do
+      list.extend(ways, piece.ways)
+    end
+  end
+  list.add(self, "speed_rules", { ways = ways, class = rule.class, speed = units.bounded("speed", "a speed limit", rule.speed) })
+end
+
+--- The layout's limits, with those that the rules add for a train's class.
+---@param train Train
+---@return table<Way, number>
+function Trains:limits_for(train)
+  local class = train.class or false
+  if self.speed_rules[1] and not self.class_limits[class] then
+    local limits = setmetatable({}, { __index = self.limits })
+    for _, rule in ipairs(self.speed_rules) do
+      for _, way in ipairs((rule.class or class) == class and rule.ways or {}) do
+        limits[way] = math.min(limits[way] or math.huge, rule.speed)
+      end
+    end
+    self.class_limits[class] = limits
+  end
+  return self.class_limits[class] or self.limits
 end
 
 --- A driver for whom `refuses` is true stops at this signal, whatever it shows.

@@ -142,7 +142,7 @@ function lookout.ahead(trains, train, watchful)
   local way, distance = trains.ways[step.way], step.start - train.head
   local fastest = train.speed > train.top and train.speed or train.top
   local horizon = way and distance + way.from.piece.length + fastest * (fastest / (2 * train.brake) + SIGHTING_SECONDS)
-  local on, signals_at, limits = trains.on, trains.signals_at, trains.limits
+  local on, signals_at, limits = trains.on, trains.signals_at, trains:limits_for(train)
   while way and distance <= horizon do
     local piece, port = way.from.piece, way.to.facing
     local on_sight, there = heeds and (watchful or trains.unguarded[way]), on[piece]
@@ -196,9 +196,10 @@ end
 ---@return boolean watchful
 function lookout.present_limit(trains, train)
   local limit, path, cab = train.limit or NONE, train.path, trains.cab and trains.cab(train)
+  local limits = trains:limits_for(train)
   for index = 1, #path do
     local way = trains.ways[path[index].way]
-    local own, sprung = trains.limits[way], way and trains.sprung[way.from.piece]
+    local own, sprung = limits[way], way and trains.sprung[way.from.piece]
     if own and own < limit then
       limit = own
     end

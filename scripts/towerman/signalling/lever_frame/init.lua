@@ -24,7 +24,10 @@ local R = circuit.contact
 local Frame = {}
 Frame.__index = Frame
 
-local DEFAULTS = { signals = false, switches = false, releases = false, short = false, long = false, spaces = false }
+local DEFAULTS = {
+  signals = false, switches = false, releases = false, short = false, long = false, spaces = false, colours = {},
+}
+local COLOURS = { "black", "blue", "green", "purple", "red", "white", "yellow" }
 local SIDES = { l = "left", r = "right" }
 
 ---@param given any
@@ -75,6 +78,7 @@ function Frame:add(lever, role)
     problem.raise(nil, "lever %s has no place in a frame of %d spaces", lever.name, self.spaces)
   end
   lever.role, lever.needs, lever.electric, lever.frame = role, {}, {}, self
+  lever.colour = self.colours[role]
   list.add(self, "levers", lever)
   return lever
 end
@@ -242,6 +246,17 @@ function Frame:check_start(place)
   end
 end
 
+---@param given any
+---@return table<string, string> by role
+local function read_colours(given)
+  for _, role in ipairs(in_order(given, "colours")) do
+    if not list.set(COLOURS)[given[role]] then
+      problem.raise(nil, "lever_frame: a lever's colour is %s, not %s", list.phrase(COLOURS, "or"), tostring(given[role]))
+    end
+  end
+  return given
+end
+
 ---@param plant Plant
 ---@param given table
 ---@return Frame
@@ -250,7 +265,7 @@ return function(plant, given)
   if chosen.spaces and math.type(chosen.spaces) ~= "integer" then
     problem.raise(nil, "lever_frame: spaces is a whole number")
   end
-  local frame = { plant = plant, vital = vital, spaces = chosen.spaces }
+  local frame = { plant = plant, vital = vital, spaces = chosen.spaces, colours = read_colours(chosen.colours) }
   frame.levers, frame.switch_levers, frame.lever_of, frame.needs_at = {}, {}, {}, {}
   setmetatable(frame, Frame)
   for _, name in ipairs(chosen.switches and listed(chosen.switches) or list.map(vital.layout.levers, function(lever)

@@ -14,6 +14,7 @@ local units = require "towerman.support.units"
 ---@field vital Vital
 ---@field routing Routing
 ---@field exit_memory integer
+---@field keys_light_lock? boolean a test key that holds a switch lights its lock light
 ---@field knobs LayoutSignal[]
 ---@field has_knob table<LayoutSignal, true>
 

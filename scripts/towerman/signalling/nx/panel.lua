@@ -159,7 +159,8 @@ function panel.add_lamps(nx)
     local name, switch = lever.name, plant:object("switch", lever.name)
     local NWC, RWC = R(name .. "NWC"), R(name .. "RWC")
     -- The route-selecting relays are the equivalent of mechanical locking, so they light the lock light too.
-    switch.locked = plant:relay(name .. "LK", switch.locked + R(name .. "NSR") + R(name .. "RSR"), LAMP)
+    local keyed = nx.keys_light_lock and R(name .. "NKB") + R(name .. "RKB") or false
+    switch.locked = plant:relay(name .. "LK", switch.locked + R(name .. "NSR") + R(name .. "RSR") + keyed, LAMP)
     local WK = plant:relay(name .. "WK", ~NWC * (~RWC + R(name .. "NKB")) + ~RWC * R(name .. "RKB"), LAMP)
     plant:object("key", name).light = { steady = WK }
   end

@@ -23,6 +23,7 @@ local all, R = circuit.all, circuit.contact
 ---@field aspects AspectRules
 ---@field track_check "route"|"first"
 ---@field overlap number|false the least length, beyond this signal, of routes that end here
+---@field overlap_held boolean false if the overlap need only be vacant
 ---@field flank boolean
 ---@field automatic boolean
 
@@ -40,6 +41,7 @@ local all, R = circuit.all, circuit.contact
 ---@field rings table<Port, true> loops with no signal on them
 ---@field networks table<string, fun(port: Port): CircuitNode>
 ---@field repeaters table<string, CircuitNode> by circuit, as they are asked for
+---@field switch_supply? CircuitNode
 ---@field wired boolean
 local Vital = {}
 Vital.__index = Vital
@@ -51,13 +53,16 @@ local DEFAULTS = {
   aspects = false,
   track_check = "route",
   overlap = false,
+  overlap_held = true,
   flank = false,
   traffic = true,
 }
 Vital.DEFAULTS = DEFAULTS
 
-local SIGNAL_KEYS =
-  { release_time = false, approach = false, aspects = false, track_check = false, overlap = false, flank = false }
+local SIGNAL_KEYS = {
+  release_time = false, approach = false, aspects = false, track_check = false, overlap = false, overlap_held = false,
+  flank = false,
+}
 
 --- The plant's one vital layer, with these options added.
 ---@param plant Plant
@@ -98,7 +103,7 @@ end
 ---@param given table
 ---@return table
 function Vital.read_settings(given)
-  local read = { approach = given.approach, flank = given.flank, overlap = given.overlap }
+  local read = { approach = given.approach, flank = given.flank, overlap = given.overlap, overlap_held = given.overlap_held }
   read.release_time = given.release_time and units.duration(given.release_time) or nil
   read.track_check = given.track_check
   if given.overlap then
@@ -222,6 +227,13 @@ end
 function Vital:protect(track, condition)
   self:check_open()
   list.add(self.conditions, self.layout:get("circuit", track).name, self.plant:reads(condition))
+end
+
+--- The switch machines work only while `supply` is closed, as when there is air for them.
+---@param supply Circuit
+function Vital:power_switches(supply)
+  self:check_open()
+  self.switch_supply = self.plant:reads(supply)
 end
 
 --- The track repeater: up once the circuit has been vacant for longer than a loss of shunt lasts.

@@ -29,6 +29,7 @@ local all, any, R = circuit.all, circuit.any, circuit.contact
 
 ---@class Vital
 ---@field overlaps table<Exit, Overlap>
+---@field control_limits table<Exit, Overlap> those that are only checked to be vacant
 ---@field swings table<string, Circuit[]> by lever and position, "1 reverse": what must be closed for it to go there
 
 local overlaps = {}
@@ -99,7 +100,7 @@ end
 
 ---@param vital Vital
 function overlaps.find(vital)
-  vital.overlaps = {}
+  vital.overlaps, vital.control_limits = {}, {}
   for _, exit in ipairs(vital.routing.exits) do
     local least = exit.signal and vital.settings[exit.signal].overlap
     if least then
@@ -115,7 +116,8 @@ function overlaps.find(vital)
       if overlap.fork then
         find_legs(overlap, within)
       end
-      vital.overlaps[exit] = overlap
+      local kept = vital.settings[exit.signal].overlap_held and vital.overlaps or vital.control_limits
+      kept[exit] = overlap
     end
   end
 end
@@ -208,6 +210,19 @@ end
 ---@return CircuitNode
 function overlaps.as_it_lies(vital, overlap, suffix, at_entry, switches)
   return check_legs(vital, overlap, suffix, at_entry, switches)(overlap.fork)
+end
+
+--- Closed while an overlap that is not held is vacant, as the points lie.
+---@param vital Vital
+---@param overlap Overlap
+---@return CircuitNode
+function overlaps.vacant(vital, overlap)
+  local function vacant(port)
+    return vital:vacant(port.piece.circuit)
+  end
+  return all(list.map(overlap.entries, vacant), overlaps.as_it_lies(vital, overlap, "V", vacant, function()
+    return R(true)
+  end))
 end
 
 --- How long a slow train may take to come to a stand at an exit, from a stand at the start of its berth or its route.

@@ -64,8 +64,8 @@ local function route_check(vital, proof)
   return (vital:ahead(proof.suffix, function(way, rest)
     return switches_right(vital, protection.demands(vital, way), proof) * no_return(vital, way) * rest()
   end, function(exit)
-    local overlap = vital.overlaps[exit]
-    return all(vital.unopposed(exit), not overlap or all(
+    local overlap, limit = vital.overlaps[exit], proof.tracks and vital.control_limits[exit]
+    return all(vital.unopposed(exit), not limit or overlaps.vacant(vital, limit), not overlap or all(
       list.map(overlap.entries, section_right), switches_right(vital, overlap.demands, proof),
       overlaps.as_it_lies(vital, overlap, proof.suffix, section_right, function(demands)
         return switches_right(vital, demands, proof)

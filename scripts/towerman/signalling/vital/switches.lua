@@ -70,6 +70,20 @@ local function add_glosses(plant, name, letter, position)
     unless = ~R(name .. letter .. "WC") * (WZ + LP) })
 end
 
+--- A call can wait for the supply, and a train can come meanwhile. So the motor also checks the track, until the points
+--- are open.
+---@param vital Vital
+---@param lever LayoutLever
+local function supply_motor(vital, lever)
+  local vacant, open = R(true), R(true)
+  for _, piece in ipairs(lever.pieces) do
+    vacant, open = vacant * piece.circuit, open * ~R(piece.name .. ".normal") * ~R(piece.name .. ".reverse")
+  end
+  local released = vital.releases[lever.name] and R(lever.name .. "XR") or false
+  vital.plant:restrict(lever.name .. ".NW", vital.switch_supply * (vacant + open + released))
+  vital.plant:restrict(lever.name .. ".RW", vital.switch_supply * (vacant + open + released))
+end
+
 --- Two sticks, so that one dead relay can never throw the switch. The track relays are in the call itself: a train
 --- that arrives in the same instant wins, whichever relay is quicker.
 ---@param vital Vital
@@ -86,6 +100,9 @@ local function power_switch(vital, lever, free)
   plant:relay(NWZ[1], ~RWZ * (to_normal + (NWZ + NWP) * ~to_reverse), not native.host_field and UP or nil)
   plant:relay(RWZ[1], ~NWZ * (to_reverse + (RWZ + RWP * ~NWP) * ~to_normal))
   plant:switch_machine(name, { normal = NWZ, reverse = RWZ, locked = ~LR, throw_time = vital.throw_time })
+  if vital.switch_supply then
+    supply_motor(vital, lever)
+  end
   -- Indication locking: a position counts only while the call and the detection agree.
   plant:relay(name .. "NWC", NWZ * NWP, UP)
   plant:relay(name .. "RWC", RWZ * RWP)
