@@ -49,7 +49,8 @@ endif()
 pkg_check_modules(TOWERMAN_EDIT REQUIRED IMPORTED_TARGET libedit)
 pkg_check_modules(TOWERMAN_HTTP REQUIRED IMPORTED_TARGET libmicrohttpd>=0.9.74)
 
-add_executable(towerman_program host_lua.c program/http_lua.c program/main.c program/system_lua.c)
+add_executable(towerman_program host_lua.c program/http_lua.c program/main.c program/processes_lua.c
+    program/system_lua.c)
 target_link_libraries(towerman_program PRIVATE
     towerman_objects towerman_kernel_objects ${dependencies} PkgConfig::TOWERMAN_EDIT PkgConfig::TOWERMAN_HTTP)
 file(RELATIVE_PATH data_from_bin ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR}/towerman)

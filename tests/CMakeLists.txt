@@ -61,7 +61,7 @@ execute_process(COMMAND ${LUA_PROGRAM} -e "require 'luaunit'" RESULT_VARIABLE lu
 if(luaunit_status EQUAL 0)
     file(GLOB lua_tests CONFIGURE_DEPENDS RELATIVE ${root} lua/*_test.lua lua/*/*_test.lua)
     if(NOT ABC_PROGRAM)
-        list(FILTER lua_tests EXCLUDE REGEX "/(prove|prove_random|adequacy)_test")
+        list(FILTER lua_tests EXCLUDE REGEX "/(prove|prove_random|prove_verdicts|adequacy)_test")
     endif()
     foreach(file IN LISTS lua_tests)
         string(REGEX REPLACE "^tests/(.*)_test\\.lua$" "\\1" name ${file})

@@ -1,8 +1,10 @@
-/* The program. Its commands are Lua (towerman.program), in a trusted state that no plant's script ever runs in.
+/* The program. Its commands are Lua (towerman.program), in a trusted state that no plant's script ever runs
+ * in.
  */
 #include "embedded.h"
 #include "host_lua.h"
 #include "http_lua.h"
+#include "processes_lua.h"
 #include "sandbox/sandbox.h"
 #include "system_lua.h"
 
@@ -27,6 +29,7 @@ static int run(lua_State *L) {
     luaL_requiref(L, "lpeg", luaopen_lpeg, 0);
     luaL_requiref(L, "towerman.sandboxes", twr_open_host_module, 0);
     luaL_requiref(L, "towerman.system", twr_open_system_module, 0);
+    luaL_requiref(L, "towerman.processes", twr_open_processes_module, 0);
     luaL_requiref(L, "towerman.http", twr_open_http_module, 0);
     lua_getglobal(L, "require");
     lua_pushliteral(L, "towerman.program");

@@ -1,16 +1,12 @@
-/* Folders, the terminal, worker processes, and where the program lives. */
+/* Folders, the terminal, and where the program lives. */
 #include "system_lua.h"
 
 #include <dirent.h>
 #include <editline/readline.h>
-#include <fcntl.h>
 #include <lauxlib.h>
 #include <limits.h>
-#include <signal.h>
-#include <stdbool.h>
 #include <stdlib.h>
 #include <sys/stat.h>
-#include <sys/wait.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -93,71 +89,11 @@ static int make_folder(lua_State *L) {
     return luaL_fileresult(L, mkdir(path, 0777) == 0, path);
 }
 
-/* temporary_folder() -> the path of a new folder that only this user can enter | nil */
-static int temporary_folder(lua_State *L) {
-    const char *base = getenv("TMPDIR");
-    char path[PATH_MAX];
-    snprintf(path, sizeof path, "%s/towerman-XXXXXX", base && *base ? base : "/tmp");
-    lua_pushstring(L, mkdtemp(path));
-    return 1;
-}
-
-typedef struct worker {
-    luaL_Stream stream;
-    pid_t child; /* 0 in the child itself */
-} worker;
-
-/* A worker whose results are no longer wanted is stopped. */
-static int close_worker(lua_State *L) {
-    const worker *pipe_end = luaL_checkudata(L, 1, LUA_FILEHANDLE);
-    bool closed = fclose(pipe_end->stream.f) == 0;
-    if (pipe_end->child > 0) {
-        kill(pipe_end->child, SIGKILL);
-        waitpid(pipe_end->child, NULL, 0);
-    }
-    return luaL_fileresult(L, closed, NULL);
-}
-
-/* fork() -> file, is_child | nil, reason. The child writes to its file, and the parent reads from its own. */
-static int fork_worker(lua_State *L) {
-    worker *pipe_end = lua_newuserdatauv(L, sizeof *pipe_end, 0);
-    *pipe_end = (worker){.child = 0};
-    luaL_setmetatable(L, LUA_FILEHANDLE);
-    int ends[2];
-    if (pipe(ends) != 0) {
-        return luaL_fileresult(L, 0, NULL);
-    }
-    pipe_end->child = fork();
-    bool is_child = pipe_end->child == 0;
-    close(ends[!is_child]);
-    fcntl(ends[is_child], F_SETFD, FD_CLOEXEC);
-    pipe_end->stream.f = pipe_end->child < 0 ? NULL : fdopen(ends[is_child], is_child ? "w" : "r");
-    if (!pipe_end->stream.f) {
-        if (is_child) {
-            _exit(2);
-        }
-        close(ends[0]);
-        return luaL_fileresult(L, 0, NULL);
-    }
-    pipe_end->stream.closef = close_worker;
-    lua_pushboolean(L, is_child);
-    return 2;
-}
-
-/* Ends a worker without running what belongs to its parent, such as closing its files. */
-static int leave(lua_State *L) {
-    (void)L;
-    _exit(0);
-}
-
 int twr_open_system_module(lua_State *L) {
     static const luaL_Reg functions[] = {{"kind", kind},
                                          {"list", list},
                                          {"milliseconds", milliseconds},
                                          {"make_folder", make_folder},
-                                         {"temporary_folder", temporary_folder},
-                                         {"fork", fork_worker},
-                                         {"leave", leave},
                                          {"real_path", real_path},
                                          {"is_terminal", is_terminal},
                                          {"edit_line", edit_line},

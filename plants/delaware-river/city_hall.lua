@@ -86,6 +86,9 @@ return function(plant, given)
   local function traffic(lever, into, lay)
     local laid = lay(frame:lever(lever, { role = "traffic" }))
     frame:lock_routes(table.unpack(into))
+    plant:instructions { traffic = function(name, direction)
+      return name == laid.name and { ask = ("lever %s %s"):format(lever, direction == "forward" and "normal" or "reverse") }
+    end }
     for _, side in ipairs { { "normal", laid.forward }, { "reverse", laid.backward } } do
       frame:electric_lock(lever .. " " .. side[1], laid.free, "a train or a signal holds its track")
       plant:register("lamp", { name = lever .. "." .. side[1], lit = side[2], colour = "white", control = lever })

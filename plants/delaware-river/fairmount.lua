@@ -63,6 +63,9 @@ return function(plant)
     local station = ctc:station(lever, far_lever and "B" or "A")
     local coded = station:traffic(lever)
     stretch.forward, stretch.backward = coded.normal * (not far_lever or ~far_lever), coded.reverse * (far_lever or true)
+    plant:instructions { traffic = function(name, direction)
+      return name == stretch.name and { ask = station:coding(lever, direction == "forward" and "normal" or "reverse") }
+    end }
     return lay_traffic(station, lever, stretch)
   end
   traffic("59", { name = "NORTH", tracks = { "N1T", "N2T", "N3T", "N4T" }, from = "n0" })

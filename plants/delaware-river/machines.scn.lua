@@ -1,4 +1,4 @@
-local suite = require("towerman").scenarios "plant.lua"
+local suite = require("towerman").scenarios("plant.lua", { rules = "all" })
 
 local function count(plant, kind, wanted)
   local found = 0

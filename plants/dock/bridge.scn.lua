@@ -1,5 +1,5 @@
 -- The lift bridge: each step in its turn, and out of it.
-local suite = require("towerman").scenarios "plant.lua"
+local suite = require("towerman").scenarios("plant.lua", { rules = "all" })
 
 local BOARD_LEVERS, BOARDS = { "93", "95", "97" }, { "SB2", "SB3W", "SB3E", "SB4" }
 

@@ -1,6 +1,6 @@
 -- What the article counts.
 local towerman = require "towerman"
-local suite = towerman.scenarios "plant.lua"
+local suite = towerman.scenarios("plant.lua", { rules = "all" })
 
 local function count(what, wanted, items, counts)
   local found = 0

@@ -74,6 +74,9 @@ local function traffic(name, role, tracks, joints, neighbour)
     frame:lock_routes(track, name .. " normal", joints[index])
     frame:lock_routes(track, name .. " reverse", joints[index + 1])
   end
+  plant:instructions { traffic = function(turned, direction)
+    return turned == role and { ask = ("lever %s %s"):format(name, direction == "forward" and "normal" or "reverse") }
+  end }
   for _, position in ipairs { " normal", " reverse" } do
     frame:electric_lock(name .. position, stretch.free, "track 3 is occupied or signalled")
   end

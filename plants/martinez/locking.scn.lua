@@ -1,5 +1,5 @@
 -- The locking that every signal at Martinez must have, tried on each of the six.
-local suite = require("towerman").scenarios "plant.lua"
+local suite = require("towerman").scenarios("plant.lua", { rules = "all" })
 
 ---@class MartinezRoute
 ---@field signal string

@@ -1,5 +1,5 @@
 -- The checks that each signal at Mococo must make.
-local suite = require("towerman").scenarios "plant.lua"
+local suite = require("towerman").scenarios("plant.lua", { rules = "all" })
 
 -- The circuit that a train approaches on, and then those that must be vacant.
 local SIGNALS = {

@@ -174,9 +174,10 @@ plant:circuits [[
   358Z = 358AR * 7TP * 365TP * MSTP * 356AS * (~356AR + ~358AS)
 
   # APPROACH LOCKING, as at Martinez. Signal 359 needs none: a train that has seen it is on the single track.
+  # 358T is too short to stop in, so 358 looks back over WTT too.
   # The sticks are a little slow to pick, so that the two requests can never chase each other.
   356AS = ~356Z * (356AS + ETTP * 352TP + 356TE) pick 50ms initially up
-  358AS = ~358Z * (358AS + 358TP + 358TE) pick 50ms initially up
+  358AS = ~358Z * (358AS + 358TP * WTTP + 358TE) pick 50ms initially up
   356TE = ~356AS * ~356Z pick 60s
   358TE = ~358AS * ~358Z pick 60s
 
@@ -188,14 +189,31 @@ plant:circuits [[
 ]]
 plant:hand_switch("7", { spring = true })
 
-plant:signal("D352", { { "green", "352TP * 356HR" }, { "yellow", "352TP" } })
+-- Green reads the next signal's lamps, so that one which has burnt out counts as stop.
+plant:signal("D352", { { "green", "352TP * 356.proceed" }, { "yellow", "352TP" } })
 plant:signal("356", { { "green", "356HR * MSD" }, { "yellow", "356HR" } })
 plant:signal("358", { { "yellow", "358HR" } })
-plant:signal("359", { { "green", "359HR * 353HR" }, { "yellow", "359HR" } })
-plant:signal("D365", { { "green", "D365HR * 359HR" }, { "yellow", "D365HR" } })
+plant:signal("359", { { "green", "359HR * 353.proceed" }, { "yellow", "359HR" } })
+plant:signal("D365", { { "green", "D365HR * 359.proceed" }, { "yellow", "D365HR" } })
 
 -- The magnets at the distant signals brake an engineman who ignores anything but green.
 plant:use "magnets"
+
+-- How each signal is asked for, so that `towerman commission` can write the plant's tests.
+local LEVERS = { ["2Ra"] = "2 right", ["2La"] = "2 left", ["2Lb"] = "2 left", ["351"] = "3 right", ["353"] = "3 left" }
+local APPROACHES = { ["356"] = "352T", ["358"] = "358T", ["359"] = "365T", D365 = "MST" }
+plant:instructions {
+  route = function(route)
+    local lever, track = LEVERS[route.signal], APPROACHES[route.signal]
+    if lever then
+      return { ask = "lever " .. lever, cancel = "lever " .. lever:gsub("%a+", "center") }
+    end
+    return track and { ask = "occupy " .. track, cancel = "vacate " .. track } or { ask = {} }
+  end,
+  switch = function(name, position)
+    return name == "1" and { ask = "lever 1 " .. position }
+  end,
+}
 
 -- What the operator does for a timetabled train that finds its signal at stop.
 local function eastward(position)

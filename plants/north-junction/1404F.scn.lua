@@ -1,5 +1,5 @@
 -- The control of signal 1404F, which is on record circuit by circuit.
-local suite = require("towerman").scenarios "plant.lua"
+local suite = require("towerman").scenarios("plant.lua", { rules = "all" })
 
 local STOPS = {
   { "with 3 reversed", { "3" }, "2T1 2T2 5BAT" },

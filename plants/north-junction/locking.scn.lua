@@ -1,5 +1,5 @@
 -- The locking of every route at North Junction, against a control table that is written out here.
-local suite = require("towerman").scenarios "plant.lua"
+local suite = require("towerman").scenarios("plant.lua", { rules = "all" })
 
 local APPROACH = {
   ["1403"] = "3PAT1 3PAT2", ["1406P"] = "6PAT1 6PAT2 8AT1", ["1404F"] = "4FAT", ["5B"] = "5BAT", ["7B"] = "7BAT", ["9B"] = "9BAT",

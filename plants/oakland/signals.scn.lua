@@ -1,5 +1,5 @@
 -- What each kind of signal at Oakland shows, and how long it holds its route.
-local suite = require("towerman").scenarios "plant.lua"
+local suite = require("towerman").scenarios("plant.lua", { rules = "all" })
 
 local THROUGH = {
   { "98", "76", "72", "30", "4", exit = "to_ie" },

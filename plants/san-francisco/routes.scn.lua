@@ -1,5 +1,5 @@
 -- The four routes from platform 2 to the bridge, and runs of signals cleared end to end.
-local suite = require("towerman").scenarios "plant.lua"
+local suite = require("towerman").scenarios("plant.lua", { rules = "all" })
 
 local FROM_TRACK_2 = {
   { signals = { "22", "46", "56", "66" }, normal = { "21", "31", "41" }, reverse = { "27" }, alone_on = "A2T" },

@@ -1,5 +1,5 @@
 -- The locking that every route at the siding must have, tried on each of the eight.
-local suite = require("towerman").scenarios "plant.lua"
+local suite = require("towerman").scenarios("plant.lua", { rules = "all" })
 
 -- A route enters its first circuit at joint `at` and its second at `joint`. Its rival comes the other way over the
 -- same switch. A home signal's route also has a signal that opposes it from the far end of the siding.

@@ -1,5 +1,5 @@
 -- The locking of every route at South Junction, against a control table that is written out here.
-local suite = require("towerman").scenarios "plant.lua"
+local suite = require("towerman").scenarios("plant.lua", { rules = "all" })
 
 require "bundled:north-junction/locking_trials"(suite, {
   approach = {

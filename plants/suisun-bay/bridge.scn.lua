@@ -1,5 +1,5 @@
 -- The frame and the span: the order of a lift, and what the signals need of the bridge.
-local suite = require("towerman").scenarios "plant.lua"
+local suite = require("towerman").scenarios("plant.lua", { rules = "all" })
 
 local function each(run, lines)
   for line in lines:gmatch "[^;\n]+" do

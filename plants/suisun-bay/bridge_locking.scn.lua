@@ -1,5 +1,5 @@
 -- The bridge's own circuits keep its steps in order. The requests are wired straight in, so the frame is no help.
-local suite = require("towerman").scenarios "plant.lua"
+local suite = require("towerman").scenarios("plant.lua", { rules = "all" })
 
 local LOCKS = { "rail", "bar", "plunger" } -- in the order of withdrawal
 local BETWEEN = {

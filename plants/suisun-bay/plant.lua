@@ -64,6 +64,9 @@ plant:circuits [[
 ]]
 
 local frame = plant:use("lever_frame", { spaces = 8, long = "2min", short = "30s" })
+for _, dwarf in ipairs { "2L", "7R" } do
+  plant:depart("time-locking", { at = dwarf, reason = "the short release is for back-up moves, which are made slowly" })
+end
 local rail_locks = frame:lever("3", { label = "rail wedges" })
 local bridge_locks = frame:lever("4", { label = "bridge locks" })
 local gasoline = frame:lever("5", { label = "gasoline drive" })

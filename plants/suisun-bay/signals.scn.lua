@@ -1,5 +1,5 @@
 -- The signals and their magnets, tried in both directions.
-local suite = require("towerman").scenarios "plant.lua"
+local suite = require("towerman").scenarios("plant.lua", { rules = "all" })
 
 local DIRECTIONS = {
   { way = "eastward", from = "from_martinez", outer = "1Ra", inner = "1Rb", home = "2R", dwarf = "2L",

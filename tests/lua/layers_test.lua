@@ -3,7 +3,9 @@ local lu = require "luaunit"
 local support = require "support"
 
 local LAYERS = { "support", "track", "plant", "trains", "signalling", "verify", "formats", "panel", "host", "program" }
-local FROM_C = { kernel = "inside", native = "inside", sandboxes = "outside", system = "outside", http = "outside" }
+local FROM_C = {
+  kernel = "inside", native = "inside", sandboxes = "outside", system = "outside", processes = "outside", http = "outside",
+}
 
 local height = {}
 for index, layer in ipairs(LAYERS) do

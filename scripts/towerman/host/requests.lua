@@ -21,6 +21,7 @@ local commands_run = 0
 ---@class LoadOptions
 ---@field named_at? Place
 ---@field rules? "on"|"off"|"own" the layout's; "own" is on unless the plant is imported
+---@field all_rules? boolean as after `rules all`
 ---@field tolerant? boolean leaves a broken rule pending
 ---@field mutation? table a function of towerman.verify.mutation to call before the start, and its argument
 
@@ -33,7 +34,7 @@ function requests.load(name, how)
     require("towerman.verify.mutation")[how.mutation[1]](plant, how.mutation[2])
   end
   plants.start(plant)
-  safety.check_rules(plant, how.rules == "on" or how.rules == "own" and not plant.imported)
+  safety.check_rules(plant, how.rules == "on" or how.rules == "own" and not plant.imported, how.all_rules or nil)
   if not how.tolerant then
     running.raise_failure(plant)
   end
@@ -162,7 +163,11 @@ function requests.run_scenario(scenario)
     end
   end
   if scenario.index then
-    run_suite(scenario.file).scenarios[scenario.index].body(function(format, ...)
+    local suite = run_suite(scenario.file)
+    if suite.rules then
+      plant:command("rules " .. suite.rules)
+    end
+    suite.scenarios[scenario.index].body(function(format, ...)
       local text = problem.text("run", format, ...)
       announce(text)
       plant:command(text)

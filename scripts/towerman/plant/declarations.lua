@@ -14,7 +14,14 @@ local units = require "towerman.support.units"
 ---@field beyond_first boolean
 ---@field reason string
 
+--- What the options of the module that works a signal ask for. They replace the layout's words.
+---@class Protection
+---@field overlap number|false|nil its least length
+---@field overlap_held boolean
+---@field flank boolean?
+
 ---@class Plant
+---@field protections table<string, Protection> by signal
 ---@field standards {speed: number?, brake: number?} what plant:design has stated
 ---@field departures table<string, Departure[]> by rule
 ---@field judge_death fun(plant: Plant, relay: string, kill: fun()) kills a relay under the rules' eyes
@@ -51,7 +58,8 @@ function declarations.depart(plant, rule, given)
   list.add(plant.departures, rule,
     { rule = rule, at = at, when = plant:reads(chosen.when), beyond_first = chosen.beyond_first, reason = chosen.reason })
   plant:on_start(function()
-    if at and not (plant:find("signal", at) or plant:find("switch", at) or plant:find("guarded traffic", at)) then
+    if at and not (plant:find("signal", at) or plant:find("switch", at) or plant:find("guarded traffic", at)
+      or plant.track_layout:find("signal", at)) then
       problem.raise(place, "this departure is at %s, which is no signal, switch or traffic section", at)
     end
   end)
@@ -99,7 +107,8 @@ end
 
 ---@param plant Plant
 function declarations.prepare(plant)
-  plant.departures, plant.standards = {}, {}
+  plant.departures, plant.standards, plant.protections = {}, {}, {}
+  plant.track_layout:accept("signal", "overlap", "flank", "dwarf")
 end
 
 return declarations

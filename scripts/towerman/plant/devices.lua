@@ -20,6 +20,8 @@ local all, any, R = circuit.all, circuit.any, circuit.contact
 ---@field speed? number the most that it allows, in feet a second
 ---@field restricting? boolean promises a route, but not that the track is clear
 ---@field stop_first? boolean a train stops before passing it
+---@field promises_next boolean it says that the next signal is not at stop
+---@field promises_room boolean and that a train need not brake before that one
 
 ---@class Signal
 ---@field name string
@@ -46,6 +48,7 @@ local all, any, R = circuit.all, circuit.any, circuit.contact
 ---@field power boolean
 ---@field calls? {normal: CircuitNode, reverse: CircuitNode} what drives a power switch
 ---@field motor? {normal: CircuitNode, reverse: CircuitNode} closed while it is driven
+---@field needs_supply? boolean a call may have to wait, as for air
 ---@field reported? boolean a host says how it lies
 ---@field alias? boolean this is one end's name for its lever's switch
 
@@ -55,12 +58,29 @@ local FIELD = { layer = "field" }
 local FIELD_OUTPUT = { layer = "field", output = true }
 local FIELD_OUTPUT_UP = { layer = "field", output = true, initially = "up" }
 local OVERLOAD_STROKES = 3
+local ASPECT = { false, false, speed = false, restricting = false, stop_first = false, next = false, warning = false }
 
 ---@param plant Plant
 function devices.prepare(plant)
   for _, name in ipairs { "stop", "proceed", "dark", "red", "yellow", "green", "flashing-yellow", "flashing-red" } do
     plant:register("aspect", { name = name })
   end
+end
+
+--- Whether an aspect's name tells a driver that the next signal is clear too.
+---@param name string
+---@param given table
+---@return boolean
+local function is_green(name, given)
+  return not given.warning and (name:find "%f[%a]green%f[%A]" or name:find "%f[%a]clear%f[%A]") ~= nil
+end
+
+--- Whether an aspect lets a train run on at line speed, as far as the next signal.
+---@param name string
+---@param given table what else is said of it
+---@return boolean
+function devices.is_go_ahead(name, given)
+  return is_green(name, given) and not (given.speed or given.restricting or given.stop_first)
 end
 
 ---@param plant Plant
@@ -73,9 +93,11 @@ local function add_aspect(plant, signal, entry, better, lamps)
   if type(entry) ~= "table" or type(entry[1]) ~= "string" or not entry[1]:find "^[%w-]+$" then
     problem.raise(nil, 'signal %s: write each aspect as { "green", circuit }, best first', signal)
   end
-  local given = options.merge(entry, { false, false, speed = false, restricting = false, stop_first = false }, signal)
+  local given = options.merge(entry, ASPECT, signal)
   local aspect = { name = entry[1]:lower(), when = plant:reads(entry[2]), speed = given.speed and units.speed(given.speed) }
   aspect.restricting, aspect.stop_first = given.restricting or given.stop_first, given.stop_first
+  aspect.promises_room = devices.is_go_ahead(aspect.name, given)
+  aspect.promises_next = not aspect.restricting and (given.next or is_green(aspect.name, given))
   aspect.shown = aspect.when * ~any(better)
   if lamps then
     -- NAME.proceed is taken: it is up for any proceed aspect.

@@ -8,6 +8,7 @@ local definitions = require "towerman.plant.definitions"
 local devices = require "towerman.plant.devices"
 local faults = require "towerman.plant.scenario.faults"
 local incidents = require "towerman.plant.scenario.incidents"
+local instructions = require "towerman.plant.instructions"
 local kernel = require "towerman.kernel"
 local list = require "towerman.support.list"
 local options = require "towerman.support.options"
@@ -65,6 +66,7 @@ local Plant = {
   hand_switch = devices.hand_switch,
   lever = controls.lever,
   control = controls.control,
+  instructions = instructions.add,
 
   -- What the safety rules are told
   design = declarations.design,
@@ -107,7 +109,9 @@ Plant.__index = Plant
 
 local plants = { Plant = Plant }
 
-local PARTS = { wiring, running, commands, devices, controls, verbs, incidents, faults, declarations, snapshot_verbs }
+local PARTS = {
+  wiring, running, commands, devices, controls, instructions, verbs, incidents, faults, declarations, snapshot_verbs,
+}
 
 --- What the layers above give every new plant.
 ---@type fun(plant: Plant)[]

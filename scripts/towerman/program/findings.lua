@@ -7,13 +7,20 @@ local findings = {}
 
 local MARK = "# Found by towerman"
 
+--- A fresh plant under every rule, which says nothing, and leaves a rule that is broken from the start pending.
+---@param arguments table
+---@return Sandbox
+function findings.open(arguments)
+  return session.open(arguments, function() end, { tolerant = true, all_rules = true })
+end
+
 --- Runs lines on a fresh plant until one fails. Lines that no longer make sense are left out.
 ---@param arguments table
 ---@param lines string[]
 ---@return Failure? failure
 ---@return string[] ran
 function findings.replay(arguments, lines)
-  local sandbox <close> = session.open(arguments, function() end, { tolerant = true })
+  local sandbox <close> = findings.open(arguments)
   local ran = {}
   local ok, failure = sandbox:call "raise_failure"
   for _, line in ipairs(lines) do
@@ -26,12 +33,12 @@ function findings.replay(arguments, lines)
   return not ok and failure or nil, ran
 end
 
---- The lines that stand for --rules and --no-rules, so that a saved scenario needs neither.
+--- The line that chooses the rules, so that a saved scenario needs no flag.
 ---@param arguments table
----@param is_imported boolean
+---@param summary Summary
 ---@return string[]
-function findings.opening(arguments, is_imported)
-  return { arguments.no_rules and "rules off" or is_imported and arguments.rules and "rules on" or nil }
+function findings.opening(arguments, summary)
+  return { arguments.no_rules and "rules off" or summary.line and "rules all" or nil }
 end
 
 --- The cause, without the place and the explanation.

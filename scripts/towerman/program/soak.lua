@@ -14,20 +14,22 @@ local MOST_SHOWN = 60 -- lines of a failure
 ---@field seed integer
 ---@field order string
 ---@field trains boolean
+---@field ambushes boolean
 ---@field steps integer
 ---@field kill? string[] relays to kill in turn
 
---- Runs take turns in each order, with trains and with shunts by hand. Each has a seed of its own, so the work is
---- the same however it is shared out.
+--- Runs take turns in each order, with trains, with shunts by hand and with ambushes. Each has a seed of its own, so
+--- the work is the same however it is shared out.
 ---@param arguments table
 ---@param own_order string the plant's
 ---@param relays string[]
 ---@return SoakRun[]
 local function plan_runs(arguments, own_order, relays)
-  local runs = {}
+  local runs, kinds = {}, arguments.single_faults and 4 or 6
   local function add(run)
     local number = #runs
-    run.seed, run.trains = (arguments.seed or 0) % 1000003 * 1000003 + number, number % 4 < 2
+    run.seed, run.trains = (arguments.seed or 0) % 1000003 * 1000003 + number, number % kinds ~= 2 and number % kinds ~= 3
+    run.ambushes = number % kinds >= 4
     run.order = arguments.order or number % 2 == 1 and own_order == "together" and "shuffled" or own_order
     runs[number + 1] = run
   end
@@ -39,7 +41,7 @@ local function plan_runs(arguments, own_order, relays)
     end
     return runs
   end
-  local size = math.min(STEPS_A_RUN, (arguments.steps + 3) // 4)
+  local size = math.min(STEPS_A_RUN, (arguments.steps + kinds - 1) // kinds)
   for done = 0, arguments.steps - 1, size do
     add { steps = math.min(size, arguments.steps - done) }
   end
@@ -57,7 +59,7 @@ end
 ---@param run SoakRun
 ---@return table outcome
 local function perform(arguments, run)
-  local sandbox <close> = session.open(settings_for(arguments, run), function() end)
+  local sandbox <close> = session.open(settings_for(arguments, run), function() end, { all_rules = true })
   local ok, result = sandbox:call("ask", "verify.soak", "run", run)
   return ok and result or { failure = result, lines = session.must(sandbox:call("ask", "verify.soak", "history")) }
 end
@@ -74,9 +76,9 @@ end
 ---@param arguments table
 ---@param run SoakRun
 ---@param outcome table
----@param is_imported boolean
+---@param summary Summary
 ---@return integer status
-local function report(arguments, run, outcome, is_imported)
+local function report(arguments, run, outcome, summary)
   local kind, settings = kind_of(outcome.failure), settings_for(arguments, run)
   if kind == "error" then
     return session.report(outcome.failure)
@@ -95,7 +97,7 @@ local function report(arguments, run, outcome, is_imported)
   local kept = (outcome.lines[1] or ""):find "^trains " and 1 or 0
   local lines = shrink(settings, outcome.lines, is_same, kept)
   local failure = findings.replay(settings, lines) or outcome.failure
-  lines = list.extend(findings.opening(arguments, is_imported), lines)
+  lines = list.extend(findings.opening(arguments, summary), lines)
   print(("%s\n  %s"):format(findings.headline(failure),
     #lines <= MOST_SHOWN and table.concat(lines, "\n  ") or ("(%d lines)"):format(#lines)))
   local file = findings.save(arguments, "soak", "found by random operation: " .. kind, lines, flags)
@@ -131,7 +133,7 @@ local function run(arguments)
     end
   end)
   if failed then
-    return report(arguments, failed[1], failed[2], summary.imported)
+    return report(arguments, failed[1], failed[2], summary)
   end
   for _, departure in ipairs(summary.departures) do
     print("declared departure: " .. departure)

@@ -1,7 +1,7 @@
 -- Spreads work over processes, and over machines. Results come back in order, so output never depends on --jobs.
 local list = require "towerman.support.list"
+local processes = require "towerman.processes"
 local session = require "towerman.program.session"
-local system = require "towerman.system"
 
 local workers = {}
 
@@ -57,7 +57,7 @@ end
 ---@return file* results
 local function start(items, first, jobs, work)
   io.stdout:flush()
-  local pipe, is_child = system.fork()
+  local pipe, is_child = processes.fork()
   if not pipe then
     session.reject("cannot start a worker: %s", is_child)
   elseif is_child then
@@ -66,7 +66,7 @@ local function start(items, first, jobs, work)
       pipe:write(("<s8"):pack(message))
       pipe:flush()
     end
-    system.leave()
+    processes.leave()
   end
   return pipe
 end

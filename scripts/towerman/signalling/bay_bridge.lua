@@ -30,6 +30,7 @@ return function(plant, given)
       backup = { { "yellow" } },
     },
   })
+  plant:depart("aspect-sequence", { reason = "green speaks of the cab signal, which brings a train down to a stop" })
   plant.nx.keys_light_lock = true
   require "towerman.signalling.tc_markers"(plant, { release_time = chosen.backup_release_time })
   for _, signal in ipairs(vital.layout.signals) do

@@ -74,6 +74,9 @@ local function speed_control(plant, signal)
   local tracks, time = timed_approach(plant:plan(), signal)
   local STE = plant:relay(signal.name .. "STE", ~circuit.all(tracks), { pick = time, layer = "vital" })
   plant:restrict(signal.name .. "HR", STE)
+  plant:instructions { route = function(route)
+    return route.signal == signal.name and { before = { "occupy " .. tracks[1], "wait " .. units.format_duration(time) } }
+  end }
 end
 
 ---@param plant Plant

@@ -152,4 +152,17 @@ function list.count(count, noun)
   return ("%d %s%s"):format(count, noun, count == 1 and "" or noun:find "[sh]$" and "es" or "s")
 end
 
+--- A table that works out each entry when it is first wanted.
+---@generic K, V
+---@param make fun(key: K): V
+---@return table<K, V>
+function list.on_demand(make)
+  return setmetatable({}, {
+    __index = function(made, key)
+      made[key] = make(key)
+      return made[key]
+    end,
+  })
+end
+
 return list

@@ -56,16 +56,24 @@ end
 
 --- The worst that any train on a way needs, with its service brake.
 ---@param way Way
+---@param most? number a speed that it is known to keep to
 ---@return number feet
 ---@return integer milliseconds
-function Line:stopping(way)
+function Line:stopping(way, most)
   local feet, seconds = 0, 0
   for _, build in ipairs(self.builds) do
-    local speed = self:speed(way, build)
+    local speed = math.min(self:speed(way, build), most or math.huge)
     local brake = math.min(build.brake, self.trains.plant.standards.brake or build.brake)
     feet, seconds = math.max(feet, speed * speed / (2 * brake)), math.max(seconds, speed / brake)
   end
   return feet, math.ceil(seconds * 1000 - 1e-6)
+end
+
+--- The standard, in words.
+---@return string
+function Line:describe()
+  local mph, brake = units.speed "1mph", math.min(self:extreme "brake", self.trains.plant.standards.brake or math.huge)
+  return ("at line speed (%.4g mph unless posted) with brakes of %.3g mph/s"):format(self.unposted / mph, brake / mph)
 end
 
 --- The least of one figure over all the plant's trains, or with `math.max` the greatest.

@@ -3,7 +3,6 @@ local Model = require "towerman.verify.proof.model"
 local circuit = require "towerman.plant.circuit"
 local definitions = require "towerman.plant.definitions"
 local kernel = require "towerman.kernel"
-local lemmas = require "towerman.verify.proof.lemmas"
 local list = require "towerman.support.list"
 local native = require "towerman.native"
 local places = require "towerman.plant.places"
@@ -84,21 +83,17 @@ function mutation.read_telltales(plant)
   return mattered, kernel.moves()
 end
 
---- An output for each contact, which stays false if it is redundant; then guesses that may help to show that.
+--- An output for each contact, which stays false if it is redundant.
 ---@param plant Plant
 ---@param contacts Contact[]
 ---@return string aiger
 function mutation.ask_redundant(plant, contacts)
-  local trees = list.map(contacts, function(contact)
-    return difference(contact)
+  local model = Model.new(plant, { cut = true })
+  local outputs = list.map(contacts, function(contact)
+    return { literal = model:now(difference(contact)) }
   end)
-  local model, outputs = Model.new(plant, { cut = true }, trees), {}
-  for _, literal in ipairs(list.extend(list.map(trees, function(tree)
-    return model:literal(tree)
-  end), lemmas.guess(model, {}))) do
-    outputs[#outputs + 1] = { name = "contact:" .. #outputs, literal = literal }
-  end
-  return (model.aig:write(outputs))
+  model:finish()
+  return (model.aig:write_question(outputs))
 end
 
 --- Each with its place, and its circuit with the contact in square brackets.

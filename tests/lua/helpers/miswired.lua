@@ -82,7 +82,7 @@ function miswired.replay(file, rule)
   support.expect(support.towerman("/", ("test %s %s"):format(file, flags)), 1, "a rule is broken: " .. rule, "0 passed, 1 failed")
   local lines = {}
   for line in text:gmatch "\n  ([^\n]+)" do
-    lines[#lines + 1] = line
+    lines[#lines + 1] = line ~= "rules all" and line or nil
   end
   return lines
 end

@@ -154,7 +154,8 @@ function tests.test_verdicts_agree_with_a_search_of_every_state()
     for verdict, goal in result.out:gmatch "\n  (%l+) +(%S+)" do
       local context = ("seed %d, %s\n%s%s"):format(seed, goal, text, result.text)
       if verdict == "undecided" then
-        lu.assertTrue(plant.has_timers and may_break[goal], context)
+        -- A race can stop the plant on its way to breaking a rule.
+        lu.assertTrue(plant.has_timers and may_break[goal] or can_break.settles, context)
       elseif counts[verdict] then
         lu.assertEquals(verdict, can_break[goal] and "refuted" or "proved", context)
       end

@@ -21,7 +21,7 @@ local function refutes(rule, plant)
 end
 
 function tests.test_the_sound_junction_proves()
-  local result = expect(prove(junction()), 0, "7 proved, 0 refuted, 0 undecided", "to soak    time-locking", "Left out")
+  local result = expect(prove(junction()), 0, "11 proved, 0 refuted, 0 undecided", "You may rely on this", "Left out")
   lu.assertNotStrContains(result.out, "Warnings")
 end
 
@@ -36,7 +36,7 @@ for name, case in pairs {
 } do
   tests["test_written_out_" .. name] = function()
     local lines, result = refutes(case[1], junction(table.unpack(case, 2)))
-    lu.assertStrContains(result.out, "6 proved, 1 refuted")
+    lu.assertStrContains(result.out, "Do not rely on this plant")
     lu.assertTrue(#lines <= 15, table.concat(lines, "\n"))
   end
 end
@@ -79,7 +79,7 @@ for name, delay in pairs { quick = "", slow = "pick 6s" } do
       ]]
       plant:switch_machine("1", { normal = "~RWZ", reverse = "RWZ", locked = "~LR" })
       plant:signal("2", { { "green", "HR" } })]=]))
-    lu.assertItemsEquals(lines, { "set R up", "occupy AT", "set W up" })
+    lu.assertItemsEquals({ table.unpack(lines, #lines - 2) }, { "set R up", "occupy AT", "set W up" })
   end
 end
 
@@ -163,12 +163,13 @@ function tests.test_a_deep_failure_is_not_called_proved()
 end
 
 function tests.test_vacuous_rules_are_flagged()
-  expect(prove(junction("LZ = L", "LZ = LZ * L")), 0, "signal 2L can never clear")
+  expect(prove(junction("LZ = L", "LZ = LZ * L")), 1, "hollow     signals-clear", "signal 2L can never clear")
   expect(prove(circuits 'input a\nHR = a * HR\nnever "clear": HR * a'), 0, 'relay HR can never pick, so for it never "clear"')
 end
 
 function tests.test_a_signal_that_the_rules_cannot_see_is_flagged()
-  expect(prove(junction('plant:signal("2L"', 'plant:signal("2La"')), 0, "rules say nothing: 2La", "stay at stop: 2L")
+  expect(prove(junction('plant:signal("2L"', 'plant:signal("2La"')), 1, "rules say nothing: 2La",
+    "signal 2L is in the layout, but nothing works it")
 end
 
 function tests.test_a_departure_is_listed_and_goes_no_further_than_declared()
@@ -188,8 +189,9 @@ function tests.test_missing_abc_says_how_to_get_it()
 end
 
 function tests.test_a_model_checker_that_says_nothing_proves_nothing()
-  local result = expect(prove(junction(), "--abc true"), 3, "7 undecided")
-  lu.assertStrContains(result.out, "0 proved")
+  local result = expect(prove(junction(), "--abc true"), 3, "10 undecided", "ABC failed (it ended without an answer)")
+  lu.assertStrContains(result.out, "\n1 proved")
+  lu.assertStrContains(result.out, "proved     signals-clear")
 end
 
 function tests.test_nxsys_plants_have_the_layout_rules_only_when_asked()
@@ -209,14 +211,14 @@ function tests.test_abc_reads_the_export_and_agrees()
   local folder = support.folder { ["plant.lua"] = junction(" * seated", "") }
   expect(support.towerman(folder, "export plant.lua --format aiger -o plant.aig"), 0)
   local abc = '"$(command -v berkeley-abc || command -v yosys-abc || command -v abc)"'
-  expect(support.shell(folder, abc .. ' -c "read_aiger plant.aig; pdr -a"'), 0, "All = 7", "Proved = 6", "Disproved = 1")
+  expect(support.shell(folder, abc .. ' -c "read_aiger plant.aig; pdr -a"'), 0, "All = 10", "Proved = 9", "Disproved = 1")
 end
 
 function tests.test_swtbahn_lite_proves()
   local plant = support.root .. "/../shared/cases/swtbahn/lite.lua"
   local handle <close> = io.open(plant)
   if handle then
-    expect(support.towerman(support.folder(), "prove --timeout 500 " .. support.quote(plant)), 0, "6 proved")
+    expect(support.towerman(support.folder(), "prove --timeout 500 " .. support.quote(plant)), 0, "10 proved")
   else
     print "Skipped: there is no ../shared/cases/swtbahn"
   end

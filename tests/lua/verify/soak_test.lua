@@ -20,7 +20,7 @@ end
 
 function tests.test_the_sound_junction_comes_through_with_progress_shown()
   local result = expect(soak(junction()), 0, "nothing found in 8000 steps", "2 of 2 signals cleared")
-  lu.assertStrContains(result.err, " 50%  4000 steps\n")
+  lu.assertStrMatches(result.err, ".*\n 50%%  400%d steps\n.*")
   lu.assertEquals(expect(soak(junction(), "--single-faults --quiet"), 0, "18 vital relays killed in turn").err, "")
 end
 

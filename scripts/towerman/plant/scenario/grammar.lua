@@ -46,7 +46,7 @@ local file_line = lexical.gap * Cp() * (
 ---@return Scenario[]
 function grammar.scenarios(file, text)
   local origin = source.origin(text, { file = file }, true)
-  local scenarios, plant, plant_place = {}, nil, nil
+  local scenarios, plant, plant_place, opening = {}, nil, nil, {}
   local offset, kind, value, next_offset = lexical.match(file_line, origin)
   while offset do
     local place = origin:place(offset)
@@ -58,7 +58,10 @@ function grammar.scenarios(file, text)
         problem.raise(place, "no plant is named yet: start the file with a line such as 'plant plant.lua'")
       end
       scenarios[#scenarios + 1] =
-        { title = value, file = file, line = place.line, plant = plant, plant_place = plant_place, steps = {} }
+        { title = value, file = file, line = place.line, plant = plant, plant_place = plant_place }
+      scenarios[#scenarios].steps = table.move(opening, 1, #opening, 1, {})
+    elseif not scenarios[1] and place.text:lower():find "^%s*rules%s" then
+      opening[#opening + 1] = place
     elseif not scenarios[1] then
       problem.raise(place, "expected 'plant FILE' or 'scenario \"title\"' before any step")
     else

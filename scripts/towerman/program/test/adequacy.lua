@@ -142,7 +142,7 @@ function adequacy.mutate(arguments, results, say)
     local contacts = workers.shard(sample(every, arguments.sample or #every), arguments.shard)
     local unnoticed = try_bridges(arguments, group, contacts)
     local aiger = has_abc and unnoticed[1] and ask(arguments, scenario, "mutation", "ask_redundant", unnoticed)
-    local redundant = aiger and abc.induct(program, aiger, #unnoticed, REDUNDANCY_SECONDS) or {}
+    local redundant = aiger and abc.false_outputs(abc.start_inducting(program, aiger, REDUNDANCY_SECONDS)) or {}
     local missed = {}
     for index, contact in ipairs(unnoticed) do
       missed[#missed + 1] = not redundant[index] and contact or nil

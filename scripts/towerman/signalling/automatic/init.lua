@@ -92,5 +92,9 @@ return function(plant, given)
     guard_converging(direction, route)
   end
   priority.wire(direction, settings)
+  plant:instructions { route = function(route)
+    local home = homes[vital.layout:get("signal", route.signal)]
+    return home and { ask = "occupy " .. home.approach[1], cancel = "vacate " .. home.approach[1] }
+  end }
   return setmetatable({ vital = vital, homes = homes }, Automatic)
 end

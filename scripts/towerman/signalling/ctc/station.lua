@@ -102,6 +102,14 @@ local function power_lever(vital, name)
     or problem.raise(nil, "switch %s is worked by hand, so a CTC machine cannot work it", lever.name)
 end
 
+--- The scenario lines that move one of this station's levers, and send its position to the field.
+---@param lever string
+---@param position string
+---@return string[]
+function Station:coding(lever, position)
+  return { ("lever %s %s"):format(lever, position), "code " .. self.name }
+end
+
 --- A switch lever. A code that finds the switch locked is not kept, to throw it behind a train.
 ---@param given string
 function Station:switch(given)
@@ -112,6 +120,9 @@ function Station:switch(given)
   vital:call(name, "normal", delivering * ~carried)
   vital:call(name, "reverse", delivering * carried)
   self.machine.coded[name] = { normal = ~RZ, reverse = RZ }
+  self.plant:instructions { switch = function(switch, position)
+    return switch == name and { ask = self:coding(name, position) }
+  end }
   self:indicate(name .. ".normal", vital:corresponds(name, "normal"), { colour = "yellow", control = name })
   self:indicate(name .. ".reverse", vital:corresponds(name, "reverse"), { colour = "yellow", control = name })
   self:indicate(name .. ".free", name .. "LR", { colour = "green", control = name })
@@ -153,6 +164,11 @@ function Station:signals(given_name, given)
       self:request(layout:get("signal", signal), R(stem .. "Z.code"))
       return layout:get("signal", signal).name .. "HR"
     end))
+    plant:instructions { route = function(route)
+      return list.filter(chosen[side], function(signal)
+        return layout:get("signal", signal).name == route.signal
+      end)[1] and { ask = self:coding(name, side), cancel = self:coding(name, "center") }
+    end }
     self:indicate(name .. "." .. side, clear, { colour = "yellow", control = name })
     at_stop[#at_stop + 1] = ~clear
   end

@@ -278,6 +278,7 @@ return function(plant, given)
     frame:add_signals(devices.device_name(plant, key, "a signal lever"), signals[key], chosen)
   end
   frame:add_releases(chosen.releases or {})
+  leverman.add_instructions(frame)
   local place = source.user_place()
   plant:on_start(function()
     frame:check_start(place)

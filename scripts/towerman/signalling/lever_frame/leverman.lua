@@ -93,4 +93,28 @@ function leverman.line(frame, signal, ways)
   end
 end
 
+--- The same work, as scenario lines.
+---@param frame Frame
+function leverman.add_instructions(frame)
+  local function move(lever, position)
+    return ("lever %s %s"):format(lever.name, position)
+  end
+  frame.plant:instructions {
+    route = function(route)
+      local own = frame.lever_of[frame.vital.layout:get("signal", route.signal)]
+      local lever = own and own.lever
+      return own and {
+        before = list.unique(list.map(tappets.needs(frame, lever, own.position, route.ways), function(need)
+          return move(need.lever, need.position)
+        end)),
+        ask = move(lever, own.position),
+        cancel = { move(lever, "center"), lever.release and "wind " .. lever.release },
+      }
+    end,
+    switch = function(name, position)
+      return frame.switch_levers[name] and { ask = move(frame.switch_levers[name], position) }
+    end,
+  }
+end
+
 return leverman

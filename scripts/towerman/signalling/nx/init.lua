@@ -1,5 +1,6 @@
 -- plant:use "nx": entrance-exit control over the vital layer; see docs/signalling/nx.md.
 local Vital = require "towerman.signalling.vital.layer"
+local add_instructions = require "towerman.signalling.nx.instructions"
 local fingers = require "towerman.signalling.nx.fingers"
 local options = require "towerman.support.options"
 local panel = require "towerman.signalling.nx.panel"
@@ -39,6 +40,7 @@ return function(plant, given)
   vital.layout:accept("switch", "prefer")
   vital.layout:accept("slip", "prefer")
   panel.add_vocabulary(nx)
+  add_instructions(nx)
   -- This runs after the vital layer's own, which has by then found the overlaps and flanks.
   plant:finally(function()
     plant:layer("selection", function()

@@ -55,6 +55,9 @@ local function requests(plant, chosen)
   for _, given in ipairs(chosen.levers or {}) do
     local name = devices.device_name(plant, given, "a traffic lever")
     plant:lever(name, { normal = name .. "NL", reverse = name .. "RL" }).label = "traffic " .. chosen.name
+    plant:instructions { traffic = function(traffic, direction)
+      return traffic == chosen.name and { ask = ("lever %s %s"):format(name, direction == "forward" and "normal" or "reverse") }
+    end }
     asked.forward, asked.backward = asked.forward * (name .. "NL"), asked.backward * (name .. "RL")
   end
   return {

@@ -188,6 +188,7 @@ function approach.wire(vital, signal, unchecked)
   local name, TE = signal.name, time_element(vital, signal)
   local GZ, HR, AS = R(name .. "GZ"), R(name .. "HR"), R(name .. "AS")
   vital.plant:relay(AS[1], ~GZ * ~HR * (AS + approach_clear(vital, signal) + TE + passage(vital, signal, unchecked)), UP)
+  vital.plant.approach_locks[name] = { held = AS[1], entered = name .. "PS", through = name .. "QS" }
   vital.plant:gloss(AS[1], { needs = ~GZ, up = ("signal %s has no approach locking in force"):format(name) })
   for _, stick in ipairs { "PS", "QS" } do
     vital.plant:gloss(name .. stick, { down = "no train has passed signal " .. name })

@@ -1,5 +1,7 @@
 -- Aspect rules: data that says what a cleared signal shows. Another railroad's rules replace these whole.
+local braking_room = require "towerman.signalling.vital.braking_room"
 local circuit = require "towerman.plant.circuit"
+local devices = require "towerman.plant.devices"
 local list = require "towerman.support.list"
 local options = require "towerman.support.options"
 local problem = require "towerman.support.problem"
@@ -19,6 +21,7 @@ local all, any, R = circuit.all, circuit.any, circuit.contact
 ---@field speed string|false
 ---@field restricting boolean
 ---@field stop_first boolean
+---@field warning boolean
 
 ---@class AspectRules: AspectRule[]
 ---@field stop string
@@ -29,7 +32,7 @@ local THREE_ASPECT = { { "green", next = "proceed", relay = "DR" }, { "yellow" }
 
 local RULE = {
   false, next = false, route = false, clear = false, when = false, call_on = false, relay = false, speed = false,
-  restricting = false, stop_first = false,
+  restricting = false, stop_first = false, warning = false,
 }
 
 ---@param given any
@@ -120,15 +123,25 @@ local function control_name(signal, rule)
   return signal.name .. (rule.relay or "." .. rule[1]:gsub("-", "_") .. ".control")
 end
 
+---@param vital Vital
+---@param signal LayoutSignal
+---@return CircuitNode
+local function shows_proceed(vital, signal)
+  return any(list.map(vital.settings[signal].aspects, function(rule)
+    return control_name(signal, rule)
+  end)) * R(signal.name .. ".lamps")
+end
+
 --- Reads the next signal's controls and not its lamps, so that signals round a loop cannot chase each other. A lamp
 --- out there counts as stop.
 ---@param vital Vital
 ---@param wanted "proceed"|string[]
+---@param needs_room boolean and a train must be able to stop for whatever that signal warns of
 ---@return fun(port: Port): CircuitNode
-local function next_shows(vital, wanted)
+local function next_shows(vital, wanted, needs_room)
   local names = wanted ~= "proceed" and list.set(list.map(wanted, string.lower))
   local suffix = names and table.concat(list.keys(names), "_"):gsub("[^%w_]", "_") .. ".DC" or "DC"
-  return (vital:ahead(suffix, function(way, rest)
+  return (vital:ahead(needs_room and suffix or suffix .. "W", function(way, rest)
     return vital:lined(way) * rest()
   end, function(exit)
     local signal = exit.signal
@@ -137,7 +150,8 @@ local function next_shows(vital, wanted)
     end
     local rules = vital.settings[signal].aspects
     local controls = list.map(rules, function(rule)
-      return (names and names[rule[1]] or not names and not rule.restricting) and control_name(signal, rule) or nil
+      return (names and names[rule[1]] or not names and not rule.restricting)
+        and all(control_name(signal, rule), not needs_room or braking_room(vital, signal, rule, shows_proceed)) or nil
     end)
     return any(controls) * R(signal.name .. ".lamps")
   end))
@@ -169,11 +183,13 @@ function aspects.wire(vital, signal, CO, clear)
   local shown = list.map(rules, function(rule)
     calls_on = calls_on or rule.call_on
     local coil = all(signal.name .. "HR", rule.call_on and CO or ~CO, not rule.clear or clear(),
-      not rule.route or route_is(vital, rule.route)(port), not rule.next or next_shows(vital, rule.next)(port),
+      not rule.route or route_is(vital, rule.route)(port),
+      not rule.next or next_shows(vital, rule.next, devices.is_go_ahead(rule[1], rule))(port),
       not rule.when or plant:reads(rule.when(signal)))
     local control = plant:relay(control_name(signal, rule), coil)
     plant:gloss(control[1], { needs = signal.name .. "HR" })
-    return { rule[1], control, speed = rule.speed, restricting = rule.restricting, stop_first = rule.stop_first }
+    return { rule[1], control, speed = rule.speed, restricting = rule.restricting, stop_first = rule.stop_first,
+      next = rule.next and true, warning = rule.warning }
   end)
   if CO[1] and not calls_on then
     problem.raise(signal.place, "signal %s can be called on, but none of its aspect rules has call_on", signal.name)

@@ -78,9 +78,13 @@ function Vital.of(plant, given)
     vital = setmetatable({ plant = plant, layout = layout, routing = Routing.new(layout), given = DEFAULTS }, Vital)
     vital.configured, vital.asked, vital.conditions, vital.networks, vital.wired = {}, {}, {}, {}, false
     plant.vital, vital.releases, vital.repeaters = vital, {}, {}
-    layout:accept("signal", "automatic", "dwarf", "release", "approach", "overlap", "flank")
+    layout:accept("signal", "automatic", "release", "approach")
     layout:accept_stands()
     layout:accept("track", "open")
+    plant:instructions { route = function(route)
+      local is_unworked = not vital.asked[route.signal .. "GR"] or vital.asked[route.signal .. "GR"][1] == true
+      return vital.settings[layout:get("signal", route.signal)].automatic and is_unworked and { ask = {} }
+    end }
     plant:finally(function()
       vital:wire()
     end)
@@ -393,7 +397,10 @@ function Vital:wire()
       problem.raise(signal.place, "signals %s and %s govern the same move: make them one signal with more aspects",
         signal.port.signal.name, signal.name)
     end
-    self.settings[signal] = self:settings_of(signal)
+    local settings = self:settings_of(signal)
+    self.settings[signal] = settings
+    self.plant.protections[signal.name] =
+      { overlap = settings.overlap, overlap_held = settings.overlap_held, flank = settings.flank and true }
   end
   if not self.given.traffic then
     self.plant:depart("traffic", { reason = "traffic locking is turned off" })

@@ -64,6 +64,7 @@ local function find_flank(vital, way)
     local clashes = needed[other.lever .. " " .. only.position]
     if clashes then
       vital:warn(piece.place, "%s cannot guard the flank of %s: a route there needs it the other way", other.name, piece.name)
+      vital.plant:depart("flank", { at = other.lever, reason = "a route needs it the other way" })
     end
     return not clashes
   end
@@ -89,6 +90,9 @@ local function find_flank(vital, way)
     end
   end
   return list.map(levers, function(lever)
+    if not wanted[lever] and needed then
+      vital.plant:depart("flank", { at = lever, reason = "a route needs it the other way" })
+    end
     return wanted[lever] and lever ~= piece.lever and { lever = lever, position = wanted[lever] } or nil
   end)
 end

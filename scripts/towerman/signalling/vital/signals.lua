@@ -148,6 +148,7 @@ end
 
 ---@param vital Vital
 function signals.wire(vital)
+  vital.plant.approach_locks = {}
   for _, signal in ipairs(vital.layout.signals) do
     wire_signal(vital, signal)
   end

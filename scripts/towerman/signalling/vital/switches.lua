@@ -70,18 +70,18 @@ local function add_glosses(plant, name, letter, position)
     unless = ~R(name .. letter .. "WC") * (WZ + LP) })
 end
 
---- A call can wait for the supply, and a train can come meanwhile. So the motor also checks the track, until the points
---- are open.
+--- A call can wait for the supply, and a train can come meanwhile. So the motor also checks the track before it starts.
 ---@param vital Vital
 ---@param lever LayoutLever
 local function supply_motor(vital, lever)
-  local vacant, open = R(true), R(true)
-  for _, piece in ipairs(lever.pieces) do
-    vacant, open = vacant * piece.circuit, open * ~R(piece.name .. ".normal") * ~R(piece.name .. ".reverse")
-  end
+  local vacant = all(list.map(lever.pieces, function(piece)
+    return vital:vacant(piece.circuit) * piece.circuit
+  end))
   local released = vital.releases[lever.name] and R(lever.name .. "XR") or false
-  vital.plant:restrict(lever.name .. ".NW", vital.switch_supply * (vacant + open + released))
-  vital.plant:restrict(lever.name .. ".RW", vital.switch_supply * (vacant + open + released))
+  vital.plant:object("switch", lever.name).needs_supply = true
+  for _, motor in ipairs { lever.name .. ".NW", lever.name .. ".RW" } do
+    vital.plant:restrict(motor, vital.switch_supply * (vacant + motor + released))
+  end
 end
 
 --- Two sticks, so that one dead relay can never throw the switch. The track relays are in the call itself: a train

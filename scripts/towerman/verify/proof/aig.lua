@@ -7,6 +7,7 @@
 ---@field right table<integer, integer>
 ---@field latches table<integer, {next: integer, name: string?}> by node; each starts false
 ---@field inputs table<integer, string> by node
+---@field asking? integer
 ---@field known table<integer, integer> gates by their operands
 local Aig = { FALSE = 0, TRUE = 1 }
 Aig.__index = Aig
@@ -91,6 +92,37 @@ function Aig:any(literals)
   return result
 end
 
+--- `any`, as a balanced tree.
+---@param literals integer[]
+---@return integer
+function Aig:any_of_many(literals)
+  local inverted = {}
+  for index, literal in ipairs(literals) do
+    inverted[index] = literal ~ 1
+  end
+  return self:all(inverted) ~ 1
+end
+
+--- Choices of which at most one is made, each known by a binary number.
+---@param count integer the most that will be asked for
+---@param new_bit fun(name: string): integer
+---@param enabled integer
+---@return fun(): integer gives the next choice
+function Aig:one_of(count, new_bit, enabled)
+  local bits, number = {}, -1
+  while count >> #bits > 0 do
+    bits[#bits + 1] = new_bit(tostring(#bits))
+  end
+  return function()
+    local chosen = enabled
+    number = number + 1
+    for index = #bits, 1, -1 do
+      chosen = self:both(chosen, bits[index] ~ (number >> index - 1 & 1))
+    end
+    return chosen
+  end
+end
+
 ---@param condition integer
 ---@param if_true integer
 ---@param if_false integer
@@ -110,23 +142,25 @@ end
 ---@param roots integer[]
 ---@return integer[], integer[], integer[]
 function Aig:cone(roots)
-  local stack, needed = table.move(roots, 1, #roots, 1, {}), {}
-  while stack[1] do
-    local node = stack[#stack] >> 1
-    stack[#stack] = nil
+  local stack, needed, left, right = table.move(roots, 1, #roots, 1, {}), { [0] = true }, self.left, self.right
+  local inputs, latches, gates, top = {}, {}, {}, #roots
+  while top > 0 do
+    local node = stack[top] >> 1
+    top = top - 1
     if not needed[node] then
       needed[node] = true
-      stack[#stack + 1] = self.left[node] or self.latches[node] and self.latches[node].next
-      stack[#stack + 1] = self.right[node]
+      if left[node] then
+        gates[#gates + 1], stack[top + 1], stack[top + 2], top = node, left[node], right[node], top + 2
+      elseif self.latches[node] then
+        latches[#latches + 1], stack[top + 1], top = node, self.latches[node].next, top + 1
+      else
+        inputs[#inputs + 1] = node
+      end
     end
   end
-  local inputs, latches, gates = {}, {}, {}
-  for node = 1, self.count do
-    local group = needed[node] and (self.left[node] and gates or self.latches[node] and latches or inputs)
-    if group then
-      group[#group + 1] = node
-    end
-  end
+  table.sort(inputs)
+  table.sort(latches)
+  table.sort(gates)
   return inputs, latches, gates
 end
 
@@ -138,9 +172,10 @@ end
 
 --- The part of the graph that the outputs depend on.
 ---@param outputs {name: string, literal: integer}[]
+---@param is_nameless? boolean
 ---@return string aiger
 ---@return integer[] inputs the node of each input in the file
-function Aig:write(outputs)
+function Aig:write(outputs, is_nameless)
   local roots = {}
   for index, output in ipairs(outputs) do
     roots[index] = output.literal
@@ -167,6 +202,9 @@ function Aig:write(outputs)
     local a, b = renumbered(self.left[node]), renumbered(self.right[node])
     parts[#parts + 1] = varint(numbers[node] * 2 - math.max(a, b)) .. varint(math.abs(a - b))
   end
+  if is_nameless then
+    return table.concat(parts), inputs
+  end
   for index, node in ipairs(inputs) do
     parts[#parts + 1] = ("i%d %s\n"):format(index - 1, self.inputs[node])
   end
@@ -177,6 +215,23 @@ function Aig:write(outputs)
     parts[#parts + 1] = ("o%d %s\n"):format(index - 1, output.name)
   end
   return table.concat(parts), inputs
+end
+
+--- `write`, for a model checker, which wants an input and a latch even in a question about one state.
+---@param outputs {name: string, literal: integer}[]
+---@return string aiger
+---@return integer[] inputs
+function Aig:write_question(outputs)
+  if not self.asking then
+    local started = self:latch "question:started"
+    self:drive(started, self:either(started, self:input "question:start"))
+    self.asking = self:either(started, self:input "question:now")
+  end
+  local asked = {}
+  for index, output in ipairs(outputs) do
+    asked[index] = { name = output.name, literal = self:both(output.literal, self.asking) }
+  end
+  return self:write(asked, true)
 end
 
 --- Runs the graph from its start, and shows `visit` each step.

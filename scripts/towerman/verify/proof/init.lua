@@ -1,13 +1,16 @@
 -- The plant's side of `towerman prove`: what there is to prove, each question as AIGER, and each answer as lines.
+local Claims = require "towerman.verify.proof.claims"
 local Facts = require "towerman.verify.safety.facts"
+local Induction = require "towerman.verify.proof.induction"
+local Line = require "towerman.trains.line"
 local Model = require "towerman.verify.proof.model"
 local RULES = require("towerman.verify.safety").RULES
+local Standards = require "towerman.verify.safety.standards"
+local breaches = require "towerman.verify.proof.layout_rules"
 local circuit = require "towerman.plant.circuit"
 local definitions = require "towerman.plant.definitions"
 local devices = require "towerman.plant.devices"
 local kernel = require "towerman.kernel"
-local layout_rules = require "towerman.verify.proof.layout_rules"
-local lemmas = require "towerman.verify.proof.lemmas"
 local list = require "towerman.support.list"
 local native = require "towerman.native"
 local settling = require "towerman.verify.proof.settling"
@@ -17,9 +20,10 @@ local proof = {}
 
 --- One thing to prove.
 ---@class Goal
----@field name string "settles", a layout rule, "never.N", or for a search for vacuity "signal NAME" or "relay NAME"
+---@field name string "settles", a layout rule or "never.N"
 ---@field says string
----@field timed? boolean left to soak
+---@field of_verdict? boolean it is about the proof itself
+---@field may_rest_on_selection? boolean
 ---@field heading? string how a failure of it begins
 
 ---@param plant Plant
@@ -33,7 +37,15 @@ end
 ---@param name string
 ---@return boolean
 local function applies(plant, name)
-  return has_layout_rules(plant) and (name ~= "bridge" or plant:list("guarded bridge")[1] ~= nil)
+  if not has_layout_rules(plant) or name == "bridge" then
+    return has_layout_rules(plant) and plant:list("guarded bridge")[1] ~= nil
+  elseif name == "overlap" or name == "flank" then
+    local facts = Facts.of(plant)
+    return list.filter(facts.posts, function(post)
+      return Standards.of(facts):asked(post)[name]
+    end)[1] ~= nil
+  end
+  return true
 end
 
 ---@param plant Plant
@@ -57,14 +69,13 @@ end
 ---@param plant Plant
 ---@return string[]
 local function unseen(plant)
-  local lines, signals, switches = {}, devices.unworked(plant)
+  local lines, _, switches = {}, devices.unworked(plant)
   local function warn(format, things)
     lines[#lines + 1] = things[1] and format:format(table.concat(list.names(things), ", ")) or nil
   end
   warn("signals that are not in the layout, of which its rules say nothing: %s", list.filter(plant:list "signal", function(signal)
     return not plant.track_layout:find("signal", signal.name)
   end))
-  warn("signals of the layout with no aspects, taken to stay at stop: %s", signals)
   warn("switches of the layout with no machine or stand, taken to stay normal: %s", switches)
   return lines
 end
@@ -76,7 +87,8 @@ end
 ---@field departures string[]
 ---@field unseen string[] warnings
 ---@field has_selection boolean
----@field imported boolean
+---@field relays integer
+---@field line? string the speed and braking that the rules take as their standard
 
 ---@param plant Plant
 ---@return Summary
@@ -84,12 +96,18 @@ function proof.goals(plant)
   local goals = { { name = "settles", says = "the plant always settles", heading = "race:" } }
   for _, rule in ipairs(RULES) do
     local heading = ("a rule is broken: %s:"):format(rule.name)
-    local goal = { name = rule.name, says = rule.says, timed = rule.timed, heading = heading }
-    goals[#goals + 1] = applies(plant, rule.name) and goal or nil
+    local goal = { name = rule.name, says = rule.says, of_verdict = rule.of_verdict, heading = heading }
+    goal.may_rest_on_selection = plant.departures.selection ~= nil
+    goals[#goals + 1] = not rule.by_soak and rule.name ~= "selection" and applies(plant, rule.name) and goal or nil
   end
   for _, rule in ipairs(plant.rules) do
     local says = ('never "%s"'):format(rule.title)
     goals[#goals + 1] = { name = kernel.name(rule.id), says = says, heading = "a rule is broken: " .. says }
+    -- A rule about the panel itself cannot hold without it.
+    goals[#goals].may_rest_on_selection = not has_layout_rules(plant) or plant.departures.selection ~= nil
+      or list.filter(kernel.contacts(rule.id), function(id)
+        return plant.layers[math.abs(id)] == "selection"
+      end)[1] ~= nil
   end
   local has_selection = false
   for id in definitions.each_id() do
@@ -102,29 +120,9 @@ function proof.goals(plant)
     departures = has_layout_rules(plant) and departures(plant) or {},
     unseen = has_layout_rules(plant) and unseen(plant) or {},
     has_selection = has_selection,
-    imported = plant.imported == true,
+    relays = kernel.count(),
+    line = has_layout_rules(plant) and Line.of(plant):describe() or nil,
   }
-end
-
---- The signals, and the relays in the plant's own rules, that must be able to move for the rules to mean anything.
----@param plant Plant
----@return {name: string, tree: Circuit, rules: string}[]
-function proof.subjects(plant)
-  local subjects, seen = {}, {}
-  for _, signal in ipairs(has_layout_rules(plant) and plant:list "signal" or {}) do
-    subjects[#subjects + 1] =
-      { name = "signal " .. signal.name, tree = circuit.text(signal.proceed), rules = "the layout's rules" }
-  end
-  for _, rule in ipairs(plant.rules) do
-    circuit.each_contact(definitions.circuit_of(rule.id), function(name, front)
-      local key = name .. " " .. rule.title
-      if front and not seen[key] and kernel.definition(kernel.find(name)) == "relay" then
-        seen[key] = true
-        subjects[#subjects + 1] = { name = "relay " .. name, tree = name, rules = ('never "%s"'):format(rule.title) }
-      end
-    end)
-  end
-  return subjects
 end
 
 ---@param plant Plant
@@ -147,6 +145,28 @@ local function own_rule(plant, name)
   end
 end
 
+--- Where some goals are broken, in any view of the plant.
+---@param view View
+---@param names string[] of rules
+---@return {name: string, breaches: integer[]}[]
+---@return Claims?
+local function build_rules(view, names)
+  local claims
+  return list.map(names, function(name)
+    local never = own_rule(view.plant, name)
+    claims = claims or never == nil and Claims.new(view, Facts.of(view.plant)) or nil
+    return { name = name, breaches = never ~= nil and { view:now(never) } or breaches(claims, name) }
+  end), claims
+end
+
+---@class Asking
+---@field cut? boolean selection is left free
+---@field single_faults? boolean
+---@field orders? string[][]
+---@field quiet? string[] ask whether the circuits alone rule out a race, given that these relays come to rest
+---@field among? string[] ask of a race among these relays, and those that they depend on
+---@field never? string ask whether this circuit can close
+
 --- The question last asked, kept to read its answer.
 ---@type {model: Model?, broken: integer, inputs: integer[], moving: table<integer, integer>?}
 local asked
@@ -154,44 +174,35 @@ local asked
 --- AIGER with one output, which is true when the goal fails.
 ---@param plant Plant
 ---@param name string a goal's
----@param how {cut: boolean?, orders: string[][]?, structure: boolean?, never: string?}
+---@param how Asking
 ---@return string? aiger nil if the output is false on the face of it
 function proof.ask(plant, name, how)
-  local never = how.never and circuit.of(how.never)
-  if never == nil then
-    never = own_rule(plant, name)
-  end
   local aig
-  asked = {}
-  if how.structure then
-    aig, asked.broken, asked.moving = settling.by_structure()
+  asked = { model = not how.quiet and Model.new(plant, how) or nil }
+  local model = asked.model
+  if how.quiet then
+    aig, asked.broken, asked.moving = settling.by_structure(list.set(how.quiet))
   elseif name == "settles" then
-    asked.model = Model.new(plant, how, all_names(plant))
-    asked.broken = settling.by_search(asked.model)
-  elseif never ~= nil then
-    asked.model = Model.new(plant, how, { never })
-    asked.broken = asked.model.aig:both(asked.model.settled, asked.model:literal(never))
+    model:now(circuit.all(how.among or all_names(plant)))
+    model:finish(how.orders)
+    asked.broken = settling.by_search(model)
   else
-    local facts = Facts.of(plant)
-    asked.model = Model.new(plant, how, layout_rules.read(facts))
-    asked.broken = layout_rules.new(asked.model, facts):broken(name)
+    local broken = how.never and model:now(circuit.of(how.never)) or model.aig:any(build_rules(model, { name })[1].breaches)
+    model:finish(how.orders)
+    asked.broken = model.aig:both(model.settled, broken)
   end
-  aig = aig or asked.model.aig
+  aig = aig or model.aig
   if asked.broken == aig.FALSE then
     return nil
   end
-  -- A model checker wants an input and a latch, so even a question about one state is given them.
-  local started = aig:latch "question:started"
-  aig:drive(started, aig:either(started, aig:input "question:start"))
-  local output = aig:both(asked.broken, aig:either(started, aig:input "question:now"))
   local aiger
-  aiger, asked.inputs = aig:write { { name = name, literal = output } }
+  aiger, asked.inputs = aig:write_question { { name = name, literal = asked.broken } }
   return aiger
 end
 
 --- Reads a counterexample to the last question.
 ---@param steps string[] the inputs of each step, as 0s and 1s
----@return {lines: string[], orders: string[][]}|{moving: string[]}
+---@return {lines: string[], is_exact: boolean, orders: string[][]}|{moving: string[]}
 function proof.read_answer(_, steps)
   local frames = list.map(steps, function(step)
     local frame = {}
@@ -210,46 +221,50 @@ function proof.read_answer(_, steps)
   }
 end
 
---- An output for each rule that a proof can speak of, true when it is broken.
+---@type Induction
+local induction
+
+--- Begins a proof of some rules by induction.
 ---@param plant Plant
----@param model Model
----@return {name: string, literal: integer}[]
----@return Hold[]
-local function rule_outputs(plant, model)
-  local gates = has_layout_rules(plant) and layout_rules.new(model, Facts.of(plant))
-  return list.map(proof.goals(plant).goals, function(goal)
-    local never = own_rule(plant, goal.name)
-    if goal.timed or goal.name == "settles" then
-      return nil
-    end
-    local broken = never ~= nil and model.aig:both(model.settled, model:literal(never)) or gates:broken(goal.name)
-    return { name = goal.name, literal = broken }
-  end), gates and gates.holds or {}
+---@param names string[]
+---@param how {cut: boolean?, single_faults: boolean?}
+---@return integer obligations
+function proof.begin_induction(plant, names, how)
+  induction = Induction.new(plant, how, function(view)
+    return build_rules(view, names)
+  end)
+  return induction.total
 end
 
---- All the rules at once, with selection left free, followed by guesses at lemmas that may prove them by induction.
----@param plant Plant
----@return string aiger
----@return string[] names of the rules, in the order of their outputs
-function proof.ask_by_induction(plant)
-  local read = list.map(plant.rules, function(rule)
-    return definitions.circuit_of(rule.id)
-  end)
-  list.extend(read, has_layout_rules(plant) and layout_rules.read(Facts.of(plant)) or {})
-  local model = Model.new(plant, { cut = true }, read)
-  local outputs, holds = rule_outputs(plant, model)
-  local names = list.names(outputs)
-  for index, guess in ipairs(lemmas.guess(model, holds)) do
-    outputs[#outputs + 1] = { name = "guess:" .. index, literal = guess }
-  end
-  return (model.aig:write(outputs)), names
+---@return string? aiger
+function proof.next_questions()
+  return induction:ask()
+end
+
+---@param never boolean[]
+---@return number share done
+function proof.take_answers(_, never)
+  return induction:answer(never)
+end
+
+---@return table<string, boolean> by rule, once no question is left
+function proof.inductive()
+  assert(not (induction.open[1] or induction.asked[1] or induction.any_dropped))
+  return induction.holds
 end
 
 --- The whole plant, with an output that is true in a race, and one for each rule.
 ---@param plant Plant
 function proof.export(plant)
-  local model = Model.new(plant, {}, all_names(plant))
-  local outputs = list.extend({ { name = "settles", literal = settling.by_search(model) } }, (rule_outputs(plant, model)))
+  local model = Model.new(plant, {})
+  local rules = build_rules(model, list.map(proof.goals(plant).goals, function(goal)
+    return goal.name ~= "settles" and not goal.of_verdict and goal.name or nil
+  end))
+  model:now(circuit.all(all_names(plant)))
+  model:finish()
+  local outputs = list.extend({ { name = "settles", literal = settling.by_search(model) } }, list.map(rules, function(rule)
+    return { name = rule.name, literal = model.aig:both(model.settled, model.aig:any(rule.breaches)) }
+  end))
   native.emit("export", (model.aig:write(outputs)))
 end
 

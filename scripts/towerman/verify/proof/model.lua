@@ -11,6 +11,7 @@ local list = require "towerman.support.list"
 --- One direction of one relay's timing.
 ---@class Timer
 ---@field name string such as "2TE pick"
+---@field id integer
 ---@field delay integer
 ---@field timing integer literal
 ---@field expires integer literal
@@ -20,18 +21,32 @@ local list = require "towerman.support.list"
 ---@field state integer literal: whether it is up, or vacant
 ---@field happens integer literal
 
----@class Model
----@field plant Plant
----@field aig Aig
----@field cut boolean selection is free in every round
+---@class Model: View
+---@field single_faults boolean
+---@field remembered RememberedBit[]
+---@field pending fun()[] what is left to drive once `settled` is known
+---@field latched table<integer|string, integer> what `before` and `expired` have made
+---@field coils table<integer, integer> of inputs and tracks
+---@field deaths {id: integer, dead: integer, happens: integer}[]
 ---@field values table<integer, integer> literals by id
 ---@field members integer[] the ids that have latches
 ---@field relays {id: integer, value: integer, moves: integer}[] those that can move within a settling
 ---@field timers Timer[]
+---@field timer_named table<string, Timer>
 ---@field toggles Toggle[]
 ---@field settled integer literal: the rules are judged now, and the world may act
 local Model = {}
 Model.__index = Model
+
+--- Which relays a proof leaves free: those of selection, if it is cut loose.
+---@param plant Plant
+---@param cut? boolean
+---@return fun(id: integer): boolean
+function Model.freedom(plant, cut)
+  return function(id)
+    return cut == true and plant.layers[id] == "selection" and kernel.definition(id) == "relay"
+  end
+end
 
 ---@param id integer
 ---@return integer literal
@@ -40,7 +55,7 @@ function Model:value(id)
     local name = kernel.name(id)
     -- A latch made now would never be driven, and a rule could be proved of a relay that stands still.
     assert(not self.settled, name .. " is not in the model")
-    if self.cut and self.plant.layers[id] == "selection" and kernel.definition(id) == "relay" then
+    if self.is_free(id) then
       self.values[id] = self.aig:input("free:" .. name)
     else
       self.values[id], self.members[#self.members + 1] = self.aig:latch(name, kernel.get(id)), id
@@ -49,45 +64,122 @@ function Model:value(id)
   return self.values[id]
 end
 
----@param tree Circuit
----@return integer literal
-function Model:literal(tree)
+function Model:now(tree)
   local op, operand = circuit.parts(tree)
   if op == "front" or op == "back" then
     return self:value(kernel.find(operand)) ~ (op == "back" and 1 or 0)
   end
   local members = {}
   for index = 1, #operand do
-    members[index] = self:literal(operand[index])
+    members[index] = self:now(operand[index])
   end
   return op == "series" and self.aig:all(members) or self.aig:any(members)
 end
 
---- The coil of an input or a track is whatever the world has last done to it.
----@param id integer
----@param timed boolean
----@return integer literal
-function Model:coil(id, timed)
-  local tree = definitions.circuit_of(id)
-  if tree ~= nil then
-    return self:literal(tree)
+function Model:before(tree)
+  return self:previous(self:now(tree), self.plant:get(tree))
+end
+
+--- What a literal was in the settled state before.
+---@param literal integer
+---@param initially boolean
+---@return integer
+function Model:previous(literal, initially)
+  if literal > Aig.TRUE and not self.latched[literal] then
+    local bit = self:memory(initially)
+    self.latched[literal], bit.new = bit.old, literal
   end
-  local state = timed and self.aig:latch("coil:" .. kernel.name(id), kernel.coil(id)) or self.values[id]
-  list.add(self, "toggles", { id = id, state = state })
-  return state
+  return self.latched[literal] or literal
+end
+
+function Model:sometime(tree)
+  local aig, literal = self.aig, self:now(tree)
+  if literal <= Aig.TRUE then
+    return literal
+  end
+  local key = "sometime " .. literal
+  if not self.latched[key] then
+    local seen = aig:latch(nil)
+    self.latched[key] = aig:either(seen, literal)
+    list.add(self, "pending", function()
+      aig:drive(seen, aig:either(literal, aig:both(seen, self.settled ~ 1)))
+    end)
+  end
+  return self.latched[key]
+end
+
+function Model:occupied(track)
+  local id = kernel.find(track)
+  local vacant = self.aig:both(self:value(id), self:coil(id))
+  return vacant ~ 1, self:previous(vacant, kernel.get(id) and kernel.coil(id)) ~ 1
+end
+
+---@param witness Witness
+---@return string
+local function timer_name(witness)
+  return kernel.name(witness.id) .. (witness.picks and " pick" or " drop")
+end
+
+function Model:expired(witness)
+  local name = timer_name(witness)
+  if not self.latched[name] then
+    local bit = self:memory()
+    self:value(witness.id)
+    self.latched[name] = bit.old
+    list.add(self, "pending", function()
+      bit.new = self.timer_named[name].expires
+    end)
+  end
+  return self.latched[name]
+end
+
+function Model:timing(witness)
+  local picked = self:value(witness.id) ~ (witness.picks and 0 or 1)
+  return self.aig:both(picked ~ 1, self.aig:differ(self:coil(witness.id), self:value(witness.id)))
+end
+
+function Model.abbreviate(_, literal)
+  return literal
+end
+
+function Model:memory(initially)
+  local bit = { old = self.aig:latch(nil, initially) }
+  list.add(self, "remembered", bit)
+  return bit
+end
+
+--- The coil of an input or a track is whatever the world has last done to it. That of a dead relay has no current.
+---@param id integer
+---@return integer literal
+function Model:coil(id)
+  if not self.coils[id] then
+    local aig, tree, _, pick, drop = self.aig, definitions.circuit_of(id), kernel.definition(id)
+    if tree == nil then
+      self.coils[id] = pick + drop > 0 and aig:latch("coil:" .. kernel.name(id), kernel.coil(id)) or self:value(id)
+      list.add(self, "toggles", { id = id, state = self.coils[id] })
+    elseif self.single_faults and self.plant.layers[id] == "vital" then
+      local dead = aig:latch("dead:" .. kernel.name(id))
+      self.coils[id] = aig:both(self:now(tree), dead ~ 1)
+      list.add(self, "deaths", { id = id, dead = dead })
+    else
+      self.coils[id] = self:now(tree)
+    end
+  end
+  return self.coils[id]
 end
 
 ---@param id integer
 function Model:add_member(id)
   local aig, value = self.aig, self.values[id]
   local _, pick, drop = kernel.definition(id)
-  local coil = self:coil(id, pick + drop > 0)
+  local coil = self:coil(id)
   local member = { id = id, value = value, coil = coil, moves = Aig.FALSE, timers = {} }
   for _, way in ipairs { { "pick", pick, aig:both(coil, value ~ 1) }, { "drop", drop, aig:both(coil ~ 1, value) } } do
     if way[2] == 0 then
       member.moves = aig:either(member.moves, way[3])
     else
-      local timer = { name = kernel.name(id) .. " " .. way[1], delay = way[2], timing = way[3] }
+      local timer = { name = kernel.name(id) .. " " .. way[1], delay = way[2], timing = way[3], id = id }
+      self.timer_named[timer.name] = timer
       list.add(member, "timers", timer)
       list.add(self, "timers", timer)
     end
@@ -97,14 +189,6 @@ function Model:add_member(id)
   end
 end
 
---- What a relay or track will be after this step.
----@param name string
----@return integer literal
-function Model:next_value(name)
-  local value = self:value(kernel.find(name))
-  return self.aig.latches[value >> 1].next ~ value & 1
-end
-
 --- A field relay that is slow and holds itself stands for something like a pair of points.
 ---@param plant Plant
 ---@param id integer
@@ -112,17 +196,6 @@ end
 function Model.is_moving_part(plant, id)
   local _, pick, drop = kernel.definition(id)
   return plant.layers[id] == "field" and pick + drop > 0 and list.set(kernel.contacts(id))[id] == true
-end
-
---- A latch that takes a value in settled states only.
----@param initially? boolean
----@return integer literal
----@return fun(next_state: integer)
-function Model:memory(initially)
-  local latch = self.aig:latch(nil, initially)
-  return latch, function(next_state)
-    self.aig:drive(latch, self.aig:choose(self.settled, next_state, latch))
-  end
 end
 
 --- True in a settled state if the timer has begun since the settled state before.
@@ -144,17 +217,25 @@ end
 ---@param longer Timer
 function Model:keep_order(shorter, longer)
   local aig = self.aig
-  local was_ahead, remember = self:memory()
-  local kept = aig:either(self:fresh(longer), aig:both(was_ahead, self:fresh(shorter) ~ 1))
+  local was_ahead = self:memory()
+  local kept = aig:either(self:fresh(longer), aig:both(was_ahead.old, self:fresh(shorter) ~ 1))
   local ahead = aig:all { shorter.timing, longer.timing, kept }
-  remember(ahead)
+  was_ahead.new = ahead
   local with_it = shorter.delay == longer.delay and shorter.chosen or Aig.FALSE
   longer.expires = aig:both(longer.expires, aig:either(ahead ~ 1, with_it))
 end
 
 ---@param orders string[][] pairs of timers' names, the shorter first
 function Model:let_world_act(orders)
-  local aig, none_yet, named, changes = self.aig, self.settled, {}, {}
+  local aig, none_yet, named, changes, killed = self.aig, self.settled, self.timer_named, {}, {}
+  local sound = aig:all(list.map(self.deaths, function(death)
+    return death.dead ~ 1
+  end))
+  for _, death in ipairs(self.deaths) do
+    death.happens = aig:all { none_yet, sound, aig:input("kill:" .. kernel.name(death.id)) }
+    none_yet, killed[death.id] = aig:both(none_yet, death.happens ~ 1), death.happens
+    aig:drive(death.dead, aig:either(death.dead, death.happens))
+  end
   for _, toggle in ipairs(self.toggles) do
     local chosen = aig:input("change:" .. kernel.name(toggle.id))
     toggle.happens, none_yet = aig:both(none_yet, chosen), aig:both(none_yet, chosen ~ 1)
@@ -162,7 +243,7 @@ function Model:let_world_act(orders)
     changes[toggle.id] = toggle.happens
   end
   for _, timer in ipairs(self.timers) do
-    timer.chosen, named[timer.name] = aig:input("expire:" .. timer.name:gsub(" ", ":")), timer
+    timer.chosen = aig:input("expire:" .. timer.name:gsub(" ", ":"))
     timer.expires = aig:all { none_yet, timer.timing, timer.chosen }
   end
   for _, pair in ipairs(orders) do
@@ -186,31 +267,41 @@ function Model:let_world_act(orders)
     local changed = changes[relay.id] or Aig.FALSE
     value = pick == 0 and aig:either(value, aig:both(changed, relay.coil ~ 1)) or value
     value = drop == 0 and aig:both(value, aig:both(changed, relay.coil) ~ 1) or value
-    aig:drive(relay.value, value)
+    aig:drive(relay.value, aig:both(value, (killed[relay.id] or Aig.FALSE) ~ 1))
+  end
+end
+
+--- Takes in every relay that has been read so far, and all that those depend on. The rest cannot affect the rules, except
+--- by never settling.
+---@param orders? string[][]
+function Model:finish(orders)
+  local aig = self.aig
+  for _, id in ipairs(self.members) do
+    self:add_member(id)
+  end
+  local stable = aig:all(list.map(self.relays, function(relay)
+    return relay.moves ~ 1
+  end))
+  -- Selection may still be at work when the rest is stable, so then the model chooses when to count as settled.
+  self.settled = self.cut and aig:both(stable, aig:input "free:settled") or stable
+  self:let_world_act(orders or {})
+  for _, drive in ipairs(self.pending) do
+    drive()
+  end
+  for _, bit in ipairs(self.remembered) do
+    aig:drive(bit.old, aig:choose(self.settled, bit.new, bit.old))
   end
 end
 
 --- Starts from the state that the plant is in.
 ---@param plant Plant
----@param how {cut: boolean?, orders: string[][]?}
----@param read Circuit[] all that the rules will look at
+---@param how {cut: boolean?, single_faults: boolean?}
 ---@return Model
-function Model.new(plant, how, read)
-  local model = setmetatable({ plant = plant, aig = Aig.new(), cut = how.cut, values = {}, members = {} }, Model)
-  model.relays, model.timers, model.toggles = {}, {}, {}
-  -- Only what the rules depend on is modelled. The rest cannot affect them, except by never settling.
-  for _, tree in ipairs(read) do
-    model:literal(tree)
-  end
-  for _, id in ipairs(model.members) do
-    model:add_member(id)
-  end
-  local stable = model.aig:all(list.map(model.relays, function(relay)
-    return relay.moves ~ 1
-  end))
-  -- Selection may still be at work when the rest is stable, so then the model chooses when to count as settled.
-  model.settled = how.cut and model.aig:both(stable, model.aig:input "free:settled") or stable
-  model:let_world_act(how.orders or {})
+function Model.new(plant, how)
+  local model = setmetatable({ plant = plant, aig = Aig.new(), cut = how.cut, single_faults = how.single_faults }, Model)
+  model.is_free, model.values, model.members, model.coils = Model.freedom(plant, how.cut), {}, {}, {}
+  model.relays, model.timers, model.timer_named, model.toggles, model.deaths = {}, {}, {}, {}, {}
+  model.remembered, model.pending, model.latched = {}, {}, {}
   return model
 end
 

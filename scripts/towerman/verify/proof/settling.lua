@@ -11,15 +11,17 @@ local settling = {}
 --- In a settling that never ends, each relay at last stays up, stays down, or moves for ever. Inputs and tracks stay,
 --- and so does a relay with a delay, which can move only one way. One that moves for ever must be able to pick when
 --- down and to drop when up; one that stays must be able to. If no such choice has a relay that moves, all is well.
+---@param quiet table<string, true> relays that are known to come to rest
 ---@return Aig
 ---@return integer literal true for a choice that the circuits do not rule out
 ---@return table<integer, integer> moving literals by id
-function settling.by_structure()
+function settling.by_structure(quiet)
   local aig, may_be_up, may_be_down, moving = Aig.new(), {}, {}, {}
   for id in definitions.each_id() do
     local kind, pick, drop = kernel.definition(id)
     local up = aig:input("up:" .. kernel.name(id))
-    moving[id] = kind == "relay" and pick + drop == 0 and aig:input("moving:" .. kernel.name(id)) or Aig.FALSE
+    local is_quick = kind == "relay" and pick + drop == 0 and not quiet[kernel.name(id)]
+    moving[id] = is_quick and aig:input("moving:" .. kernel.name(id)) or Aig.FALSE
     may_be_up[id], may_be_down[id] = aig:either(up, moving[id]), aig:either(up ~ 1, moving[id])
   end
 

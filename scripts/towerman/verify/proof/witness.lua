@@ -41,9 +41,44 @@ local function acts_of(model, frames, broken)
     for _, toggle in ipairs(over and {} or model.toggles) do
       act.line = value(toggle.happens) and line_for(toggle, value(toggle.state)) or act.line
     end
+    for _, death in ipairs(over and {} or model.deaths) do
+      act.line = value(death.happens) and ("fail relay %s dead"):format(kernel.name(death.id)) or act.line
+    end
     acts[#acts + 1] = (acting or act.line) and act or nil
   end)
   return acts
+end
+
+--- Points may take any time, since something may be in their way. A stroke that a longer timer overtakes is obstructed.
+---@param plant Plant
+---@param acts Act[]
+---@return table<integer, string[]> lines to follow each act
+local function obstruct(plant, acts)
+  local after, stalled = {}, {}
+  for _, act in ipairs(acts) do
+    for _, longer in ipairs(act.timing) do
+      for _, stroke in ipairs(longer.expires and act.timing or {}) do
+        local points = plant:find("points", kernel.name(stroke.timer.id):match "^(.*)%.%a+$" or "")
+        local key = stroke.timer.name .. stroke.began
+        if points and not stroke.expires and not stalled[key] and stroke.began <= longer.began
+          and stroke.timer.delay <= longer.timer.delay then
+          stalled[key] = points.name
+          list.add(after, stroke.began, ("fail switch %s obstructed"):format(points.name))
+        end
+      end
+    end
+  end
+  for index, act in ipairs(acts) do
+    act.timing = list.filter(act.timing, function(stroke)
+      local name = stalled[stroke.timer.name .. stroke.began]
+      if name and stroke.expires then
+        list.add(after, index - 1, "repair switch " .. name)
+        stroke.began = index - 1
+      end
+      return not name or stroke.expires
+    end)
+  end
+  return after
 end
 
 --- The earliest times at which the acts can happen. With `exact`, no other timer may run out before them.
@@ -95,17 +130,21 @@ end
 ---@param model Model
 ---@param frames table<integer, boolean>[]
 ---@param broken integer literal
----@return {lines: string[], orders: string[][]}
+---@return {lines: string[], is_exact: boolean, orders: string[][]}
 function witness.read(model, frames, broken)
-  local acts, lines = acts_of(model, frames, broken), {}
+  local acts = acts_of(model, frames, broken)
+  local after = obstruct(model.plant, acts)
+  local lines = after[0] or {}
   -- Most often the timers that it leaves running have nothing to do with it.
-  local times = schedule(acts, true) or schedule(acts, false)
+  local exact = schedule(acts, true)
+  local times = exact or schedule(acts, false)
   for index, act in ipairs(acts) do
     local wait = times[index] - times[index - 1]
     lines[#lines + 1] = wait > 0 and "wait " .. units.format_duration(wait) or nil
     lines[#lines + 1] = act.line
+    list.extend(lines, after[index] or {})
   end
-  return { lines = lines, orders = orders_broken(acts) }
+  return { lines = lines, is_exact = exact ~= nil, orders = orders_broken(acts) }
 end
 
 return witness

@@ -10,6 +10,8 @@ local list = require "towerman.support.list"
 ---@field signals Signal[]
 ---@field proceed CircuitNode
 ---@field promises_track CircuitNode closed while it shows better than restricting
+---@field promises_next CircuitNode closed while it shows that the next signal is not at stop
+---@field promises_room CircuitNode closed while it shows that a train need not brake before the next
 ---@field release_time integer
 
 ---@class Movable
@@ -24,6 +26,9 @@ local list = require "towerman.support.list"
 ---@field movables table<Piece, Movable>
 ---@field bridge_of table<string, {name: string, safe: CircuitNode}[]> by circuit
 ---@field traffic_at table<Port, {traffic: table, against: CircuitNode}[]>
+---@field settings table<string, CircuitNode> what `set` has made
+---@field routed table<Way, true> those that some signal can lead over
+---@field standards? Standards once they are needed
 ---@field plain table<Piece, true> track in a circuit that has nothing else
 local Facts = {}
 Facts.__index = Facts
@@ -58,9 +63,26 @@ function Facts:find_posts()
     post.promises_track = showing(post.signals, function(aspect)
       return not aspect.restricting
     end)
+    post.promises_next = showing(post.signals, function(aspect)
+      return aspect.promises_next
+    end)
+    post.promises_room = showing(post.signals, function(aspect)
+      return aspect.promises_room
+    end)
     post.release_time = math.min(math.maxinteger, table.unpack(list.map(post.signals, function(signal)
       return signal.release_time or DEFAULT_RELEASE_MS
     end)))
+  end
+end
+
+function Facts:find_routed_ways()
+  local ports = list.map(self.posts, function(post)
+    return post.port
+  end)
+  for _, port in ipairs(ports) do
+    for _, way in ipairs(self.routed[port.ways[1]] and {} or port.ways) do
+      self.routed[way], ports[#ports + 1] = true, self:route_after(way)
+    end
   end
 end
 
@@ -89,8 +111,9 @@ end
 function Facts.of(plant)
   local layout = plant:plan()
   local facts = setmetatable({ plant = plant, layout = layout, posts = {}, post_at = {}, movables = {} }, Facts)
-  facts.bridge_of, facts.traffic_at, facts.plain = {}, {}, {}
+  facts.bridge_of, facts.traffic_at, facts.plain, facts.routed, facts.settings = {}, {}, {}, {}, {}
   facts:find_posts()
+  facts:find_routed_ways()
   for _, piece in ipairs(layout.pieces) do
     local points = piece.lever and plant:find("points", piece.name)
     facts.movables[piece] = points and { points = points, switch = plant:find("switch", piece.name) }
@@ -138,8 +161,30 @@ function Facts:secured(way)
   if not movable or self:trails_spring(way) then
     return movable and circuit.contact(true) or self:lies(way)
   end
+  return self:set(way.from.piece, way.position)
+end
+
+--- Closed while a switch lies one way, is detected so, and if power worked is locked.
+---@param piece Piece
+---@param position Position
+---@return CircuitNode
+function Facts:set(piece, position)
+  local key, movable = piece.name .. " " .. position, self.movables[piece]
   local switch = movable.switch
-  return circuit.all(self:lies(way), switch[way.position], not switch.power or switch.lock)
+  self.settings[key] = self.settings[key]
+    or circuit.all(movable.points[position], switch[position], not switch.power or switch.lock)
+  return self.settings[key]
+end
+
+--- Closed while a train would take a way, and its points are not being called away or released.
+---@param way Way
+---@return CircuitNode
+function Facts:leads(way)
+  local piece, movable = way.from.piece, self.movables[way.from.piece]
+  local calls = movable and movable.switch.calls
+  local called_away = calls and calls[way.position == "normal" and "reverse" or "normal"]
+  return circuit.all(self:trails_spring(way) or self:lies(way), not called_away or ~called_away,
+    not movable or ~self:excused("route-locking", { piece.name, piece.lever }))
 end
 
 --- The port that a signalled move goes on into after a way, short of the next signal or of dark track.

@@ -6,6 +6,7 @@ local suggest = require "towerman.support.suggest"
 
 ---@class Plant
 ---@field rules_on? boolean
+---@field all_rules? boolean the rules that need the line's standards are judged too
 ---@field only_rule? string the one rule that is checked, of the layout's and the plant's own
 ---@field monitor? fun() looks at each settled state
 ---@field judging? {facts: Facts, names: Names?, monitor: Monitor?} made when first needed
@@ -19,12 +20,17 @@ local RULES = {
   { name = "conflict", says = "no two signals permit conflicting or opposing moves" },
   { name = "switches", says = "a signal clears only with its switches detected in position and locked" },
   { name = "route-locking", says = "no power switch starts to move under a train, or ahead of one in its route" },
-  { name = "time-locking", says = "a signal put to stop before a train holds its route for the release time", timed = true },
-  { name = "loss-of-shunt", says = "a loss of shunt of up to 5 s releases nothing", timed = true },
+  { name = "time-locking", says = "a signal put to stop holds its route for a train that cannot stop" },
+  { name = "loss-of-shunt", says = "a loss of shunt of up to 5 s releases nothing" },
   { name = "track-clear", says = "an aspect above restricting checks every circuit of its route" },
   { name = "traffic", says = "traffic cannot be turned against a train or a cleared signal" },
   { name = "bridge", says = "no signal clears over a bridge that is not seated and locked" },
-  { name = "fail-safe", says = "a dead relay breaks no rule, and makes no signal less restrictive", timed = true },
+  { name = "aspect-sequence", says = "no driver meets a stop without a warning and room to brake", thorough = true },
+  { name = "overlap", says = "an overlap is vacant, and held until its train must have stopped", thorough = true },
+  { name = "flank", says = "a route holds the switches that guard its flanks", thorough = true },
+  { name = "fail-safe", says = "a dead relay breaks no rule, and makes no signal less restrictive", by_soak = true },
+  { name = "signals-clear", says = "every signal is worked, and can show better than restricting", of_verdict = true },
+  { name = "selection", says = "no rule rests on the non-vital circuits", of_verdict = true },
 }
 
 safety.RULES = RULES
@@ -44,6 +50,8 @@ local function facts_of(plant)
   return plant.judging.facts
 end
 
+safety.facts_of = facts_of
+
 ---@param plant Plant
 ---@return Monitor
 local function start_monitor(plant)
@@ -51,6 +59,9 @@ local function start_monitor(plant)
   list.add(plant, "observers", monitor.observer)
   plant.judging.monitor = monitor
   function plant.monitor()
+    if monitor.slow_tracks[1] then
+      monitor:poll_slow_tracks()
+    end
     if monitor.stirred then
       monitor:look()
     end
@@ -61,10 +72,13 @@ end
 --- Turns the layout's rules on or off.
 ---@param plant Plant
 ---@param on boolean
-function safety.check_rules(plant, on)
-  plant.rules_on = on
+---@param all? true from now on, with those that `prove` and `soak` judge
+function safety.check_rules(plant, on, all)
+  plant.rules_on, plant.all_rules = on, all or plant.all_rules
   if on and not plant.monitor and plant.track_layout.signals[1] then
     start_monitor(plant)
+  elseif all and plant.monitor then
+    plant.judging.monitor:look()
   end
 end
 
@@ -139,17 +153,19 @@ function safety.attach(plant)
   end
   plant.judge_death = require "towerman.verify.safety.fail_safe"
   list.add(plant, "snapshot_parts", snapshot_part(plant))
-  plant:verb("rules on|off", function(state)
+  plant:verb("rules on|off|all", function(state)
     plant.only_rule = nil
-    safety.check_rules(plant, state == "on")
-  end, "check the safety rules that come from the layout, or stop")
+    safety.check_rules(plant, state ~= "off", state == "all" or nil)
+  end, "check the safety rules that come from the layout; stop; or check those of overlaps, flanks and braking too")
   plant:verb("rules only <word>", function(name)
     local names = incidents.rule_names(plant)
     if not list.set(names)[name:lower()] and name:lower() ~= "settles" then
       problem.raise(nil, "there is no rule %s%s", name, suggest(name, names))
     end
     plant.only_rule = name:lower()
-    safety.check_rules(plant, true)
+    safety.check_rules(plant, true, list.filter(RULES, function(rule)
+      return rule.thorough and rule.name == plant.only_rule
+    end)[1] and true)
   end, "check this rule and no other; the plant's own are never.1, never.2, ...")
 end
 

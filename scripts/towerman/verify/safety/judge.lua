@@ -1,5 +1,7 @@
 -- The layout's safety rules, as checks on a running plant; see docs/guides/safety.md. safety/monitor.lua says when to make them.
 local Memory = require "towerman.verify.safety.memory"
+local Standards = require "towerman.verify.safety.standards"
+local approaching = require "towerman.verify.safety.approaching"
 local circuit = require "towerman.plant.circuit"
 local kernel = require "towerman.kernel"
 local list = require "towerman.support.list"
@@ -28,22 +30,13 @@ local NONE = {}
 ---@field secured table<Way, fun(): boolean>
 ---@field need_not_check table<Post, table<boolean, fun(): boolean>> by whether a circuit is past the route's first
 ---@field released table<Piece, fun(): boolean> from route locking, by a departure
+---@field leads table<Way, fun(): boolean>
+---@field standards Standards only under `rules all`
+---@field newly_occupied table<string, true> in the settling that is being judged
+---@field still_holds fun(hold: Claim): boolean
 ---@field line_beyond table<Way, Way[]>
 local Judge = {}
 Judge.__index = Judge
-
---- A table that works out each entry when it is first wanted, so that a short scenario pays for little.
----@generic K, V
----@param make fun(key: K): V
----@return table<K, V>
-local function on_demand(make)
-  return setmetatable({}, {
-    __index = function(made, key)
-      made[key] = make(key)
-      return made[key]
-    end,
-  })
-end
 
 --- The plain track from the end of a way to the next switch. A ring of it has no direction to set.
 ---@param facts Facts
@@ -62,32 +55,69 @@ end
 function Judge.new(facts)
   local plant = facts.plant
   local grace = facts:excused("loss-of-shunt", {}) == circuit.contact(true) and -1 or LOSS_OF_SHUNT_MS
-  return setmetatable({
+  local judge = setmetatable({
     plant = plant,
     facts = facts,
     memory = Memory.new(facts.layout, grace),
     clear = {},
-    closed = on_demand(function(tree)
+    newly_occupied = {},
+    leads = list.on_demand(function(way)
+      return running.probe(plant, facts:leads(way))
+    end),
+    closed = list.on_demand(function(tree)
       return running.probe(plant, tree)
     end),
-    lies = on_demand(function(way)
+    lies = list.on_demand(function(way)
       return running.probe(plant, facts:lies(way))
     end),
-    secured = on_demand(function(way)
+    secured = list.on_demand(function(way)
       return running.probe(plant, facts:secured(way))
     end),
-    need_not_check = on_demand(function(post)
-      return on_demand(function(beyond_first)
+    need_not_check = list.on_demand(function(post)
+      return list.on_demand(function(beyond_first)
         return running.probe(plant, facts:post_excused("track-clear", post, beyond_first))
       end)
     end),
-    released = on_demand(function(piece)
+    released = list.on_demand(function(piece)
       return running.probe(plant, facts:excused("route-locking", { piece.name, piece.lever }))
     end),
-    line_beyond = on_demand(function(way)
+    line_beyond = list.on_demand(function(way)
       return line_beyond(facts, way)
     end),
   }, Judge)
+  function judge.still_holds(hold)
+    if hold.began then
+      return judge:is_thorough() and approaching.still_holds(judge, hold)
+    end
+    return judge.memory:still_holds(hold)
+  end
+  return judge
+end
+
+--- Whether all the rules are asked for.
+---@return boolean
+function Judge:is_thorough()
+  if self.plant.all_rules and not self.standards then
+    self.standards = Standards.of(self.facts)
+  end
+  return self.plant.all_rules == true
+end
+
+function Judge:release()
+  self.memory:release(self.still_holds)
+end
+
+--- A clear signal has gone to stop.
+---@param route Claim
+function Judge:hold(route)
+  local hold = self.memory:new_hold(route)
+  if self:is_thorough() then
+    hold.began, hold.ends = kernel.now(), kernel.now() + self.standards.approach[route.post].time
+    approaching.follow(self, hold)
+  end
+  if self.still_holds(hold) then
+    list.add(self.memory, "holds", hold)
+  end
 end
 
 ---@param rule string
@@ -186,7 +216,7 @@ end
 --- What is judged when a route is first signalled, or changes.
 ---@param route ClearRoute
 function Judge:check_conflicts(route)
-  self.memory:release()
+  self:release()
   for _, way in ipairs(route.ways) do
     self:check_unclaimed("conflict", route, way, crosses)
     self:check_released(route, way)
@@ -256,7 +286,7 @@ end
 ---@param piece Piece
 function Judge:check_start(piece)
   local memory, facts, track = self.memory, self.facts, piece.circuit
-  memory:release()
+  self:release()
   local move, hold = Memory.claim_on(memory.moves, piece), Memory.claim_on(memory.holds, piece)
   local under_train = track and memory:may_be_occupied(track)
   local unlocked = (under_train or move) and facts:excused("route-locking", { piece.name, piece.lever })
@@ -271,9 +301,12 @@ function Judge:check_start(piece)
   end
   if hold then
     local post = hold.post
+    local began = hold.began or hold.ends - post.release_time
     self:report_start(piece, memory:rests_on_grace(hold, piece) and "loss-of-shunt" or "time-locking",
-      facts:post_excused("time-locking", post), "%s after signal %s went to stop, whose release time is %s",
-      units.format_duration(kernel.now() - hold.ends + post.release_time), post.name, units.format_duration(post.release_time))
+      facts:post_excused("time-locking", post), "%s after signal %s went to stop, %s %s",
+      units.format_duration(kernel.now() - began), post.name,
+      hold.ends - began > post.release_time and "though a train at line speed needs" or "whose release time is",
+      units.format_duration(hold.ends - began))
   end
 end
 

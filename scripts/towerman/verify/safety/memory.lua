@@ -12,11 +12,15 @@ local list = require "towerman.support.list"
 ---@field ends? integer for a signal put to stop: when its time is up
 ---@field second? string ... the circuit that shows passage
 ---@field entered? boolean ... whether its first circuit has been occupied
+---@field through? boolean ... under `rules all`, whether a second has been too
+---@field began? integer ... under `rules all`, when it went to stop
 
 --- Snapshots save every field. One that an old snapshot lacks keeps the value that `Memory.new` gives it.
 ---@class Memory
 ---@field grace integer how long a vacated circuit still counts as occupied
 ---@field vacated table<string, integer> by circuit; none while occupied
+---@field shunted table<string, integer> by circuit: when it was last occupied
+---@field stood table<Post, true> the signals at which a train must have come to a stand
 ---@field moves Claim[] entered by a train
 ---@field holds Claim[]
 ---@field directions table<string, "forward"|"backward"> by traffic section: how it was last set
@@ -27,9 +31,11 @@ Memory.__index = Memory
 ---@param grace integer
 ---@return Memory
 function Memory.new(layout, grace)
-  local memory = setmetatable({ grace = grace, vacated = {}, moves = {}, holds = {}, directions = {} }, Memory)
+  local memory = setmetatable({ grace = grace, vacated = {}, shunted = {}, stood = {}, moves = {}, holds = {} }, Memory)
+  memory.directions = {}
   for _, track in ipairs(layout.circuits) do
     memory.vacated[track.name] = kernel.get(kernel.find(track.name)) and math.mininteger // 2 or nil
+    memory.shunted[track.name] = math.mininteger // 2
   end
   return memory
 end
@@ -50,7 +56,8 @@ function Memory:still_holds(hold)
 end
 
 --- Lets go of what trains have left, and of holds that have run out.
-function Memory:release()
+---@param still_holds fun(hold: Claim): boolean
+function Memory:release(still_holds)
   local moves, holds = self.moves, self.holds
   for index = #moves, 1, -1 do
     local move = moves[index]
@@ -64,7 +71,7 @@ function Memory:release()
     end
   end
   for index = #holds, 1, -1 do
-    if not self:still_holds(holds[index]) then
+    if not still_holds(holds[index]) then
       table.remove(holds, index)
     end
   end
@@ -78,11 +85,10 @@ end
 
 ---@param track string
 function Memory:occupy(track)
-  self:release()
-  self.vacated[track] = nil
+  self.vacated[track], self.shunted[track] = nil, kernel.now()
   for index = #self.holds, 1, -1 do
     local hold = self.holds[index]
-    if hold.entered and hold.second == track then
+    if hold.entered and hold.second == track and not hold.began then
       table.remove(self.holds, index)
     end
     hold.entered = hold.entered or hold.post.port.piece.circuit == track
@@ -102,7 +108,8 @@ end
 
 --- A clear signal has gone to stop.
 ---@param route Claim
-function Memory:hold(route)
+---@return Claim hold which is not yet among the holds
+function Memory:new_hold(route)
   local post, first = route.post, route.post.port.piece.circuit
   local hold = { post = post, ways = route.ways, index_of = route.index_of, first = 1, ends = kernel.now() + post.release_time }
   hold.entered = self:may_be_occupied(first)
@@ -110,7 +117,7 @@ function Memory:hold(route)
     local following = way.to.facing and way.to.facing.piece.circuit
     hold.second = hold.second or following ~= first and following or nil
   end
-  self.holds[#self.holds + 1] = self:still_holds(hold) and hold or nil
+  return hold
 end
 
 --- Someone has thrown a switch by hand, so routes over it end there.
@@ -149,7 +156,9 @@ end
 ---@param piece Piece
 ---@return boolean
 function Memory:rests_on_grace(claim, piece)
-  if claim.ends then
+  if claim.began then
+    return false
+  elseif claim.ends then
     local behind = claim.post.port.facing
     return behind ~= nil and self.vacated[behind.piece.circuit] ~= nil
   end

@@ -1,9 +1,11 @@
 -- Follows the field of a running plant from one settled state to the next, and has safety/judge.lua check what a
 -- change could have broken. It looks only at what has changed, and at the signals that are clear.
 local Judge = require "towerman.verify.safety.judge"
+local approaching = require "towerman.verify.safety.approaching"
 local circuit = require "towerman.plant.circuit"
 local kernel = require "towerman.kernel"
 local list = require "towerman.support.list"
+local protection = require "towerman.verify.safety.protection"
 
 --- One thing in the field, and what to do in a settled state if it has changed.
 ---@class Watch
@@ -23,19 +25,43 @@ local list = require "towerman.support.list"
 ---@field stirred boolean something is pending
 ---@field route_of table<Post, ClearRoute>
 ---@field cleared Post[] since the last look
+---@field slow_tracks Watch[]
 ---@field lay table<Piece, Position|false>
 ---@field observer fun(id: integer, up: boolean, returned: boolean)
 local Monitor = {}
 Monitor.__index = Monitor
 
----@param track {name: string, id: integer, delay: integer}
+---@alias WatchedTrack {name: string, id: integer, pick: integer, was_down: boolean?}
+
+--- Under `rules all` a circuit is occupied as soon as it is shunted, however slowly its relay drops.
+---@param track WatchedTrack
+---@return boolean
+function Monitor:is_vacant(track)
+  return kernel.get(track.id) and (not self.judge.plant.all_rules or kernel.coil(track.id))
+end
+
+---@param track WatchedTrack
 function Monitor:follow_track(track)
-  local memory, name = self.judge.memory, track.name
-  if kernel.get(track.id) then
-    memory:vacate(name, track.delay)
+  local judge, memory, name = self.judge, self.judge.memory, track.name
+  local is_vacant, was_down = self:is_vacant(track), track.was_down
+  track.was_down = not kernel.get(track.id)
+  if is_vacant == (memory.vacated[name] ~= nil) then
+    return
+  elseif is_vacant then
+    memory:vacate(name, was_down and track.pick or 0)
     return
   end
+  judge:release()
+  judge.newly_occupied[name] = not memory:may_be_occupied(name) or nil
   memory:occupy(name)
+  for _, hold in ipairs(memory.holds) do
+    if hold.began then
+      approaching.follow(judge, hold)
+      if hold.post.port.piece.circuit == name then
+        memory:enter(hold)
+      end
+    end
+  end
   for _, route in ipairs(self.judge.clear) do
     if route.tracks[name] then
       route.doubted = true
@@ -66,7 +92,7 @@ function Monitor:withdraw(route)
     if clear[index] == route then
       table.remove(clear, index)
       self.route_of[route.post] = nil
-      self.judge.memory:hold(route)
+      self.judge:hold(route)
       return
     end
   end
@@ -80,6 +106,9 @@ function Monitor:follow_switch(piece)
   self.lay[piece] = lies
   if lay and lies ~= lay and movable.switch.power then
     judge:check_start(piece)
+    if judge:is_thorough() then
+      protection.check_start(judge, piece, lay)
+    end
   end
   -- A route ends at a switch that has been moved by hand, or under a declared release.
   if lies ~= lay and (not movable.switch.power or lay and judge.released[piece]()) then
@@ -164,7 +193,14 @@ function Monitor:check_routes()
 end
 
 function Monitor:look()
+  local judge = self.judge
+  local thorough = judge:is_thorough()
   self.stirred = false
+  if thorough then
+    -- What has run its time since the last look is let go first, while the memory is as it was then.
+    judge:release()
+    protection.note_stands(judge)
+  end
   for stage = 1, #STAGES do
     local pending = self.pending[stage]
     for index = 1, #pending do
@@ -174,11 +210,29 @@ function Monitor:look()
     end
   end
   self:check_routes()
+  if thorough then
+    judge:release()
+    protection.check_routes(judge)
+  end
+  if next(judge.newly_occupied) then
+    judge.newly_occupied = {}
+  end
+end
+
+--- A track relay that is slow to drop tells nobody of a shunt, so it has to be asked.
+function Monitor:poll_slow_tracks()
+  for _, watch in ipairs(self.slow_tracks) do
+    if not watch.pending and self:is_vacant(watch.thing) ~= (self.judge.memory.vacated[watch.thing.name] ~= nil) then
+      watch.pending, self.stirred = true, true
+      list.add(self.pending, TRACK, watch)
+    end
+  end
 end
 
 --- All but tracks, which the memory reads for itself, are looked at once to begin with.
 ---@param stage integer
 ---@param thing any
+---@return Watch
 function Monitor:listen(stage, thing, ...)
   local watch = { stage = stage, thing = thing, pending = stage ~= TRACK }
   if watch.pending then
@@ -192,6 +246,7 @@ function Monitor:listen(stage, thing, ...)
   for _, tree in ipairs { ... } do
     circuit.each_contact(tree, listen_to)
   end
+  return watch
 end
 
 ---@param facts Facts
@@ -199,7 +254,9 @@ function Monitor:listen_to_field(facts)
   local plant = facts.plant
   for _, track in ipairs(facts.layout.circuits) do
     local id = kernel.find(track.name)
-    self:listen(TRACK, { name = track.name, id = id, delay = (select(2, kernel.definition(id))) }, track.name)
+    local _, pick, drop = kernel.definition(id)
+    local watch = self:listen(TRACK, { name = track.name, id = id, pick = pick, was_down = not kernel.get(id) }, track.name)
+    self.slow_tracks[#self.slow_tracks + 1] = drop > 0 and watch or nil
   end
   for _, post in ipairs(facts.posts) do
     self:listen(SIGNAL, post, post.proceed, post.promises_track)
@@ -264,7 +321,7 @@ function Monitor.start(facts)
     return {}
   end)
   local monitor = setmetatable({ judge = Judge.new(facts), watches = watches, pending = pending }, Monitor)
-  monitor.route_of, monitor.cleared, monitor.lay = {}, {}, {}
+  monitor.route_of, monitor.cleared, monitor.lay, monitor.slow_tracks = {}, {}, {}, {}
   monitor:listen_to_field(facts)
   function monitor.observer(id, _, returned)
     local listening = not returned and watches[id]

@@ -4,6 +4,7 @@
 local circuit = require "towerman.plant.circuit"
 local controls = require "towerman.plant.controls"
 local definitions = require "towerman.plant.definitions"
+local entrances = require "towerman.verify.soak.entrances"
 local kernel = require "towerman.kernel"
 local list = require "towerman.support.list"
 local running = require "towerman.plant.running"
@@ -14,6 +15,7 @@ local running = require "towerman.plant.running"
 ---@field moves (fun(world: World): string[]?)[] each as often as it should be chosen
 ---@field controls Control[]
 ---@field inputs string[] that no control works
+---@field spans table<string, true> inputs that stand for a bridge itself, which no one opens under a train
 ---@field tracks string[]
 ---@field shunted string[]
 ---@field entrances string[]
@@ -30,7 +32,7 @@ World.__index = World
 
 local WAITS = { "1ms", "200ms", "1s", "2s", "4s", "5s", "5s", "6s", "7s", "10s", "15s", "20s", "30s", "59s", "61s", "3min" }
 local LOSSES = { "1s", "3s", "5s" }
-local MOST_TRAINS, TRAIN_NAMES, SHORTEST_BERTH = 6, 12, 40
+local MOST_TRAINS, TRAIN_NAMES = 6, 12
 
 --- Something to choose while a relay is up, or a track down.
 ---@alias Choice {id: integer?, thing: any}
@@ -102,6 +104,9 @@ end
 ---@return string[]?
 function World:work_input()
   local name = self.random:pick(self.inputs)
+  if self.spans[name or false] and self:running()[1] then
+    return nil
+  end
   local turned = name and ("set %s %s"):format(name, self.plant:get(name) and "down" or "up")
   return name and { self.random:roll(3) == 1 and "pulse " .. name or turned }
 end
@@ -245,29 +250,6 @@ function World:next_lines()
   end
 end
 
---- The ends of track from which a train meets a signal before anything that moves or crosses. One that comes from
---- behind an automatic signal is running against the current of traffic, where no signal can protect it.
----@param layout Layout
----@return string[]
-local function guarded_entrances(layout)
-  return list.map(layout.joints, function(joint)
-    local port = not joint.ports[2] and not joint.ports[1].piece.attributes.buffer and joint.ports[1]
-    while port and not port.signal and port.piece.kind == "track" do
-      local opposing = port.ways[1].to.signal
-      port = port.ways[1].to.facing
-      port = port and (port.signal or not (opposing and opposing.attributes.automatic)) and port
-    end
-    return port and port.signal and joint.name or nil
-  end)
-end
-
----@param signal LayoutSignal
----@return boolean?
-local function has_berth(signal)
-  local piece = signal.port.facing and signal.port.facing.piece
-  return piece and piece.kind == "track" and piece.circuit and piece.length >= SHORTEST_BERTH
-end
-
 --- Looks up once the relays that choices depend on.
 function World:find_choices()
   local plant = self.plant
@@ -292,6 +274,11 @@ end
 function World:take_stock()
   local plant = self.plant
   self.controls, self.inputs = controls.all(plant), controls.loose_inputs(plant)
+  for _, bridge in ipairs(plant:list "guarded bridge") do
+    circuit.each_contact(bridge.seated, function(name)
+      self.spans[kernel.name(kernel.find(name))] = true
+    end)
+  end
   for id in definitions.each_id() do
     self.tracks[#self.tracks + 1] = kernel.definition(id) == "track" and kernel.name(id) or nil
   end
@@ -309,9 +296,12 @@ end
 ---@return World
 function World.new(plant, random, with_trains, relays)
   local world = setmetatable({ plant = plant, random = random, relays = relays, next_loss = 0, moves = {} }, World)
-  world.tracks, world.shunted, world.queued = {}, {}, {}
-  world.entrances = guarded_entrances(plant.track_layout)
-  world.berths = list.filter((world.entrances[1] or plant:list("service")[1]) and {} or plant.track_layout.signals, has_berth)
+  world.tracks, world.shunted, world.queued, world.spans = {}, {}, {}, {}
+  world.entrances = entrances.guarded(plant)
+  world.berths = list.filter((world.entrances[1] or plant:list("service")[1]) and {} or plant.track_layout.signals,
+    function(signal)
+      return entrances.berth(plant, signal)
+    end)
   world:take_stock()
   world:find_choices()
   with_trains = with_trains and plant.trains and plant.monitor

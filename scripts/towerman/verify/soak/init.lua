@@ -1,5 +1,7 @@
 -- The plant's side of `towerman soak`: random operation, made of scenario lines so that any failure can be replayed.
+local Ambush = require "towerman.verify.soak.ambush"
 local Random = require "towerman.support.random"
+local Script = require "towerman.verify.operating.script"
 local actions = require "towerman.verify.soak.actions"
 local circuit = require "towerman.plant.circuit"
 local commands = require "towerman.plant.scenario.commands"
@@ -8,7 +10,10 @@ local devices = require "towerman.plant.devices"
 local kernel = require "towerman.kernel"
 local list = require "towerman.support.list"
 local native = require "towerman.native"
+local problem = require "towerman.support.problem"
+local routes = require "towerman.verify.operating.routes"
 local running = require "towerman.plant.running"
+local safety = require "towerman.verify.safety"
 local source = require "towerman.support.source"
 local suspects = require "towerman.verify.soak.suspects"
 
@@ -82,7 +87,7 @@ end
 
 --- One run from a fresh plant.
 ---@param plant Plant
----@param run {seed: integer, steps: integer?, trains: boolean, kill: string[]?}
+---@param run {seed: integer, steps: integer, trains: boolean, ambushes: boolean?, kill: string[]?}
 ---@return {steps: integer, cleared: string[], trains: integer}
 function soak.run(plant, run)
   local world = actions.new(plant, Random.new(run.seed), run.trains, not run.kill and vital_relays(plant))
@@ -99,8 +104,18 @@ function soak.run(plant, run)
   local function next_lines()
     return world:next_lines()
   end
-  for done = 0, (run.steps or 0) - 1, 100 do
-    step(math.min(done + 100, run.steps) - steps_run, next_lines)
+  local ambush = run.ambushes and plant.trains and plant.monitor and Ambush.new(safety.facts_of(plant), world.random,
+    function(format, ...)
+      local line = format:format(...)
+      step(math.min(1, run.steps - steps_run), function()
+        return { line }
+      end)
+    end)
+  while ambush and steps_run < run.steps do
+    ambush:spring()
+  end
+  while steps_run < run.steps do
+    step(math.min(100, run.steps - steps_run), next_lines)
   end
   local suspect = run.kill and suspects(plant, run.kill)
   for _ = 1, suspect and STEPS_WITH_SUSPECTS // 2 or 0 do
@@ -126,18 +141,26 @@ function soak.run(plant, run)
   return { steps = steps_run, cleared = list.keys(cleared), trains = plant.state.trains and plant.state.trains.passed or 0 }
 end
 
---- Looks for a way to break one rule, with no trains and no faults: only what a proof allows the world to do.
+--- Looks for a way to break one rule, with no trains: only what a proof allows the world to do.
 ---@param plant Plant
 ---@param rule string
 ---@param seed integer
 ---@param steps integer
-function soak.hunt(plant, rule, seed, steps)
+---@param single_faults? boolean
+function soak.hunt(plant, rule, seed, steps, single_faults)
   plant.only_rule, plant.failure = rule, nil
   local world, step = actions.new(plant, Random.new(seed), false), stepper(plant, seed)
+  local relays = single_faults and vital_relays(plant) or {}
   while steps_run < steps do
-    step(100, function()
-      return world:next_lines()
-    end)
+    local victim = world.random:pick(relays)
+    for _, line in ipairs { victim and ("fail relay %s dead"):format(victim) or false, victim and "repair all" or false } do
+      step(line and 1 or 0, function()
+        return { line }
+      end)
+      step(50, function()
+        return world:next_lines()
+      end)
+    end
   end
 end
 
@@ -146,20 +169,60 @@ function soak.history()
   return history
 end
 
---- Those of some circuits that a spell of random operation never closes.
+--- Sets a signal's routes in turn until `is_enough`, and puts each back.
+---@param facts Facts
+---@param own PlannedRoute[]
+---@param is_enough fun(): boolean
+local function try_routes(facts, own, is_enough)
+  local function run(script)
+    for _, line in ipairs(script.lines) do
+      local ok, failure = pcall(soak.replay, facts.plant, line)
+      if not ok and not (line:find "^expect " and problem.is(failure) and failure.status == problem.FAILED) then
+        error(failure, 0)
+      end
+    end
+  end
+  for _, route in ipairs(own) do
+    if route.steps and not is_enough() then
+      local setting, cancelling = Script.new(facts, false), Script.new(facts, false)
+      setting:set(route)
+      cancelling:add_all(list.map(list.keys(setting.occupied), function(track)
+        return "vacate " .. track
+      end))
+      -- A lever in a frame goes all the way back only once its time has run.
+      for _ = 1, 2 do
+        cancelling:cancel(route)
+        cancelling:add "wait 15min"
+      end
+      native.renew_time()
+      run(setting)
+      is_enough()
+      run(cancelling)
+    end
+  end
+end
+
+--- Those of some circuits that neither the plant's instructions nor a spell of random operation ever closes.
 ---@param plant Plant
----@param subjects {tree: string}[]
----@return {tree: string}[]
+---@param subjects Subject[]
+---@return Subject[]
 function soak.never_closed(plant, subjects)
   plant.only_rule, plant.failure = "settles", nil
-  local world, step, is_closed = actions.new(plant, Random.new(1), false), stepper(plant, 1), {}
-  for _, subject in ipairs(subjects) do
-    is_closed[subject] = running.probe(plant, circuit.of(subject.tree))
+  local is_closed, seen, facts = {}, {}, safety.facts_of(plant)
+  local function is_unseen(subject)
+    is_closed[subject] = is_closed[subject] or running.probe(plant, circuit.of(subject.tree))
+    seen[subject] = seen[subject] or is_closed[subject]()
+    return not seen[subject]
   end
-  local function look()
-    subjects = list.filter(subjects, function(subject)
-      return not is_closed[subject]()
+  for _, subject in ipairs(list.filter(subjects, is_unseen)) do
+    local post = subject.signal and is_unseen(subject) and facts.post_at[facts.layout:get("signal", subject.signal).port]
+    try_routes(facts, post and routes.from(facts, post) or {}, function()
+      return not is_unseen(subject)
     end)
+  end
+  local world, step = actions.new(plant, Random.new(1), false), stepper(plant, 1)
+  local function look()
+    subjects = list.filter(subjects, is_unseen)
     return subjects[1] and world:next_lines() or { "wait 1s" }
   end
   while subjects[1] and steps_run < STEPS_TO_LOOK do

@@ -108,17 +108,35 @@ function generator.layout(seed)
   return layout
 end
 
-local FORMS = { track = "%s - %s 300ft", derail = "%s - %s", switch = "%s - %s / %s", crossing = "%s - %s, %s - %s" }
+-- The same layout, with lengths from 50 ft to 2 mi, speeds, overlaps and flank protection.
+function generator.measured(seed)
+  local layout, roll = generator.layout(seed), generator.dice(-seed)
+  local function speed()
+    return ({ 15, 25, 40, 60, 79 })[roll(5)]
+  end
+  layout.speed = speed()
+  for _, piece in ipairs(layout.pieces) do
+    piece.feet = piece.kind == "track" and math.floor(50 * (10560 / 50) ^ ((roll(101) - 1) / 100)) or 25 + 25 * roll(10)
+    piece.words = ("%dft speed=%dmph"):format(piece.feet, roll(4) == 1 and speed() or layout.speed)
+      .. (piece.kind == "switch" and roll(2) == 1 and " turnout=15mph" or "")
+  end
+  for _, signal in ipairs(layout.signals) do
+    signal.words = ({ "", "", " overlap", (" overlap=%dft"):format(100 * roll(12)) })[roll(4)] .. (roll(3) == 1 and " flank" or "")
+  end
+  return layout
+end
+
+local FORMS = { track = "%s - %s", derail = "%s - %s", switch = "%s - %s / %s", crossing = "%s - %s, %s - %s" }
 FORMS.slip = FORMS.crossing
 
 function generator.text(layout)
   local lines = {}
   for _, piece in ipairs(layout.pieces) do
-    lines[#lines + 1] = ("%s %s %s in %s%s"):format(piece.kind, piece.name, FORMS[piece.kind]:format(table.unpack(piece.joints)),
-      piece.circuit, piece.lever and " lever " .. piece.lever or "")
+    lines[#lines + 1] = ("%s %s %s in %s%s %s"):format(piece.kind, piece.name, FORMS[piece.kind]:format(table.unpack(piece.joints)),
+      piece.circuit, piece.lever and " lever " .. piece.lever or "", piece.words or piece.kind == "track" and "300ft" or "")
   end
   for _, signal in ipairs(layout.signals) do
-    lines[#lines + 1] = ("signal %s at %s into %s"):format(signal.name, signal.at, signal.into)
+    lines[#lines + 1] = ("signal %s at %s into %s%s"):format(signal.name, signal.at, signal.into, signal.words or "")
   end
   return table.concat(lines, "\n")
 end
