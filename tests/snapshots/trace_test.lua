@@ -10,11 +10,12 @@ local EVERY_STEP = os.getenv "EVERY_STEP"
 
 local printed = {}
 
-local function open(name)
+-- The choice of rules is not in a snapshot, so each plant makes it for itself.
+local function open(name, rules)
   local plant = runs.open(name, { order = order, seed = SEED, print = function(text)
     printed[#printed + 1] = text
   end })
-  assert(plant:command "rules on")
+  assert(plant:command(rules))
   runs.request(plant, "host", "watch_relays", true)
   return plant
 end
@@ -32,12 +33,13 @@ end
 -- The broken run hops between two plants, so each restore lands on a stale state, or now and then on a fresh one.
 -- Then the unbroken plant goes back to one of those snapshots, and runs the rest again.
 local function compare(name, lines, hops)
-  local unbroken <close>, here, there = open(name), open(name), nil
+  local rules = lines[1]:match "rules all" or "rules on"
+  local unbroken <close>, here, there = open(name, rules), open(name, rules), nil
   local traces, back_to, kept = {}, math.random(#lines), nil
   for number, line in ipairs(lines) do
     if EVERY_STEP or number == back_to or math.random(#lines) <= hops then
       if not there or math.random(10) == 1 then
-        there = there and there:close() or open(name)
+        there = there and there:close() or open(name, rules)
       end
       local bytes = assert(here:save())
       lu.assertEquals({ there:restore(bytes) }, { true, true })
