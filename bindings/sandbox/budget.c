@@ -9,6 +9,7 @@
 #include <signal.h>
 #include <stdio.h>
 #include <time.h>
+#include <unistd.h>
 
 enum {
     TICK_MS = 100,
@@ -170,12 +171,13 @@ bool twr_budget_start(twr_sandbox *sandbox) {
     pthread_sigmask(SIG_SETMASK, &all, &before);
     dog->running = pthread_create(&dog->thread, NULL, watch, sandbox) == 0;
     pthread_sigmask(SIG_SETMASK, &before, NULL);
+    dog->process = getpid();
     return dog->running;
 }
 
 void twr_budget_stop(twr_sandbox *sandbox) {
     twr_watchdog *dog = &sandbox->watchdog;
-    if (!dog->running) {
+    if (!dog->running || dog->process != getpid()) {
         return;
     }
     pthread_mutex_lock(&dog->mutex);
@@ -188,7 +190,10 @@ void twr_budget_stop(twr_sandbox *sandbox) {
     dog->running = false;
 }
 
-void twr_budget_enter(twr_sandbox *sandbox) {
+bool twr_budget_enter(twr_sandbox *sandbox) {
+    if ((!sandbox->watchdog.running || sandbox->watchdog.process != getpid()) && !twr_budget_start(sandbox)) {
+        return false;
+    }
     clockid_t clock = CLOCK_MONOTONIC;
     /* A trusted script can block, using no processor time at all. */
     if (!sandbox->options.trusted) {
@@ -197,6 +202,7 @@ void twr_budget_enter(twr_sandbox *sandbox) {
     atomic_store(&sandbox->watchdog.script_clock, clock);
     sandbox->busy = true;
     atomic_fetch_add(&sandbox->watchdog.stretch, 1);
+    return true;
 }
 
 bool twr_budget_leave(twr_sandbox *sandbox) {

@@ -125,7 +125,11 @@ static twr_status run(twr_sandbox *sandbox, lua_CFunction body, void *context, i
     lua_pushcfunction(L, body);
     lua_pushlightuserdata(L, context);
     lua_rotate(L, 1, 3);
-    twr_budget_enter(sandbox);
+    if (!twr_budget_enter(sandbox)) {
+        lua_settop(L, 0);
+        lua_pushnil(L);
+        return TWR_MEMORY;
+    }
     int result = lua_pcall(L, 1 + kept, LUA_MULTRET, 1);
     bool expired = twr_budget_leave(sandbox);
     lua_remove(L, 1);

@@ -8,6 +8,7 @@
 #include <lua.h>
 #include <pthread.h>
 #include <stdatomic.h>
+#include <sys/types.h>
 #include <time.h>
 #include <towerman.h>
 
@@ -15,6 +16,7 @@ typedef struct twr_watchdog {
     pthread_t thread;
     pthread_mutex_t mutex;
     pthread_cond_t wake;
+    pid_t process; /* that has the thread, which a forked copy does not inherit */
     bool running, stopping;
     atomic_uint stretch;            /* counts stretches of script work; odd during one */
     atomic_uint expired;            /* the stretch that ran out of time */
@@ -68,7 +70,8 @@ void *twr_budget_resize(void *context, void *block, size_t old_size, size_t new_
 void *twr_budget_lua_alloc(void *context, void *block, size_t old_size, size_t new_size);
 bool twr_budget_start(twr_sandbox *sandbox);
 void twr_budget_stop(twr_sandbox *sandbox);
-void twr_budget_enter(twr_sandbox *sandbox);
+/* Returns false if nothing can watch the time. */
+bool twr_budget_enter(twr_sandbox *sandbox);
 /* Returns whether the time ran out. */
 bool twr_budget_leave(twr_sandbox *sandbox);
 /* Starts the time afresh, unless it has run out already. */

@@ -50,6 +50,13 @@ local function as_lua(value)
   return "{" .. table.concat(fields, ",") .. "}"
 end
 
+---@param pipe file*
+---@return any
+local function receive(pipe)
+  local size = pipe:read(8) or session.reject "a worker died"
+  return session.must(table.unpack(load("return " .. pipe:read((("<I8"):unpack(size))), "=result", "t", {})(), 1, 2))
+end
+
 ---@param items any[]
 ---@param first integer
 ---@param jobs integer
@@ -71,7 +78,16 @@ local function start(items, first, jobs, work)
   return pipe
 end
 
---- Calls `take` with the result of `work` for each item in turn, until it returns true. No sandbox may be open.
+--- Does some work in a copy of this process, so that its sandboxes are left as they were.
+---@generic R
+---@param work fun(): R returns plain data
+---@return R
+function workers.apart(work)
+  local pipe <close> = start({ true }, 1, 1, work)
+  return receive(pipe)
+end
+
+--- Calls `take` with the result of `work` for each item in turn, until it returns true.
 ---@generic T, R
 ---@param items T[]
 ---@param jobs integer
@@ -93,8 +109,7 @@ function workers.each(items, jobs, work, take)
     local pipe = pipes[(index - 1) % jobs + 1]
     local result
     if pipe then
-      local size = pipe:read(8) or session.reject "a worker died"
-      result = session.must(table.unpack(load("return " .. pipe:read((("<I8"):unpack(size))), "=result", "t", {})(), 1, 2))
+      result = receive(pipe)
     else
       result = work(item, index)
     end

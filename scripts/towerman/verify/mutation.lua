@@ -7,9 +7,12 @@ local list = require "towerman.support.list"
 local native = require "towerman.native"
 local places = require "towerman.plant.places"
 local problem = require "towerman.support.problem"
+local running = require "towerman.plant.running"
 local wiring = require "towerman.plant.wiring"
 
 local mutation = {}
+
+local RULE = { layer = "rule" }
 
 ---@class Contact
 ---@field id integer the relay whose circuit it is in
@@ -50,37 +53,71 @@ function mutation.contacts(plant, files)
   return contacts
 end
 
---- Before the start: bridges one contact.
----@param contact Contact
-function mutation.bridge(_, contact)
-  kernel.wire(contact.id, bridged(contact))
+--- Before the start: wires an open jumper across each contact.
+---@param plant Plant
+---@param contacts Contact[]
+function mutation.add_jumpers(plant, contacts)
+  local where, jumpers, ids = places.pack(plant, plant.place), {}, {}
+  for number, contact in ipairs(contacts) do
+    ids[#ids + 1] = not jumpers[contact.id] and contact.id or nil
+    jumpers[contact.id] = jumpers[contact.id] or {}
+    jumpers[contact.id][contact.index] = kernel.name(wiring.define(plant, "input", "jumper." .. number, nil, RULE, where))
+  end
+  for _, id in ipairs(ids) do
+    local index = 0
+    kernel.wire(id, circuit.substitute(definitions.circuit_of(id), function(name, front)
+      index = index + 1
+      return jumpers[id][index] and (front and circuit.front or circuit.back)(name) + jumpers[id][index]
+    end))
+  end
 end
 
-local telltales = {}
+---@param plant Plant
+---@param number integer of a contact that has a jumper
+function mutation.bridge(plant, number)
+  plant:set("jumper." .. number, true)
+  running.raise_failure(plant)
+end
 
---- Before the start: gives each contact a relay that sticks up if bridging it would ever change its coil. A scenario
---- that leaves that down runs the same with the bridge, and need not be tried.
+local telltales, lasted = {}, {}
+
+--- Before the start: gives each contact a relay that is up while bridging it would change its coil. A scenario that leaves
+--- that down runs the same with the bridge, and need not be tried.
 ---@param plant Plant
 ---@param contacts Contact[]
 function mutation.add_telltales(plant, contacts)
-  local where = places.pack(plant, plant.place)
+  local where, number_of = places.pack(plant, plant.place), {}
   for number, contact in ipairs(contacts) do
-    local name = "telltale." .. number
-    telltales[number] = wiring.define(plant, "relay", name, difference(contact) + name, { layer = "rule" }, where)
+    telltales[number] = wiring.define(plant, "relay", "telltale." .. number, difference(contact), RULE, where)
+    number_of[telltales[number]] = number
     native.renew_time()
   end
+  list.add(plant, "starters", function()
+    for number, id in ipairs(telltales) do
+      kernel.watch(id)
+      lasted[number] = kernel.get(id) or nil
+    end
+  end)
+  list.add(plant, "observers", function(id, up)
+    local number = number_of[id]
+    if number then
+      lasted[number] = lasted[number] or up
+    end
+  end)
 end
 
 --- Only in rounds is a telltale sure to see every state that the coil sees.
 ---@param plant Plant
----@return integer[] numbers of the contacts that mattered
----@return integer cost of the scenario, in moves
+---@return {lasting: integer[], fleeting: integer[], cost: integer} the contacts that mattered in a settled state, those that
+--- did only within a settling, and the scenario's moves
 function mutation.read_telltales(plant)
-  local mattered = {}
-  for number, id in ipairs(telltales) do
-    mattered[#mattered + 1] = (kernel.get(id) or plant.order ~= "together") and number or nil
+  local told = { lasting = {}, fleeting = {}, cost = kernel.moves() }
+  for number = 1, #telltales do
+    if lasted[number] ~= nil or plant.order ~= "together" then
+      list.add(told, lasted[number] and "lasting" or "fleeting", number)
+    end
   end
-  return mattered, kernel.moves()
+  return told
 end
 
 --- An output for each contact, which stays false if it is redundant.

@@ -1,7 +1,7 @@
 -- How good a plant's scenarios are: `test --coverage` and `test --mutate`.
+local Fresh = require "towerman.program.test.fresh"
 local abc = require "towerman.program.prove.abc"
 local list = require "towerman.support.list"
-local scenarios = require "towerman.program.test.scenarios"
 local session = require "towerman.program.session"
 local system = require "towerman.system"
 local workers = require "towerman.program.workers"
@@ -26,25 +26,15 @@ local function by_plant(results)
   return groups
 end
 
---- Loads a scenario's plant, with a tool of towerman.tools.mutation at work on it before it starts.
----@param arguments table
----@param scenario Scenario
----@param before_start? table the tool's name, and its argument
----@return Sandbox
----@return boolean loaded
-local function open(arguments, scenario, before_start)
-  local sandbox = session.sandbox(arguments, function() end)
-  return sandbox, (scenarios.load_plant(sandbox, scenario, session.loading(arguments, { mutation = before_start })))
-end
-
 ---@param arguments table
 ---@param scenario Scenario
 ---@param module string
 ---@param name string
 ---@return any ...
 local function ask(arguments, scenario, module, name, ...)
-  local sandbox <close> = open(arguments, scenario)
-  return session.must(sandbox:call("ask", "verify." .. module, name, ...))
+  local fresh <close> = Fresh.new(arguments)
+  local sandbox, failure = fresh:load(scenario)
+  return session.must((sandbox or error(failure)):call("ask", "verify." .. module, name, ...))
 end
 
 ---@param arguments table
@@ -64,25 +54,32 @@ function adequacy.coverage(arguments, results, say)
   end
 end
 
---- For each contact, the scenarios in which bridging it would change its coil, the cheapest first.
+--- For each contact, the scenarios in which bridging it would change its coil. Those in which the change lasts come first,
+--- and then the cheapest.
 ---@param arguments table
 ---@param group Result[]
 ---@param contacts Contact[]
 ---@return table<integer, Scenario[]>
 local function find_candidates(arguments, group, contacts)
+  local fresh <close> = Fresh.new(arguments, { mutation = { "add_telltales", contacts } })
   local runs, candidates = {}, {}
   workers.each(group, arguments.jobs, function(result)
-    local sandbox <close> = open(arguments, result.scenario, { "add_telltales", contacts })
-    sandbox:call("run_scenario", result.scenario)
-    return { session.must(sandbox:call("ask", "verify.mutation", "read_telltales")) }
-  end, function(found, result)
-    runs[#runs + 1] = { scenario = result.scenario, mattered = found[1], cost = found[2] }
+    local told, failure = fresh:run(result.scenario, function(sandbox)
+      sandbox:call("run_scenario", result.scenario)
+      return session.must(sandbox:call("ask", "verify.mutation", "read_telltales"))
+    end)
+    return told or error(failure)
+  end, function(told, result, number)
+    runs[number], told.scenario = told, result.scenario
   end)
-  for _, run in ipairs(list.sort(runs, function(a, b)
+  runs = list.sort(runs, function(a, b)
     return a.cost < b.cost
-  end)) do
-    for _, number in ipairs(run.mattered) do
-      list.add(candidates, number, run.scenario)
+  end)
+  for _, kind in ipairs { "lasting", "fleeting" } do
+    for _, run in ipairs(runs) do
+      for _, number in ipairs(run[kind]) do
+        list.add(candidates, number, run.scenario)
+      end
     end
   end
   return candidates
@@ -93,16 +90,15 @@ end
 ---@param contacts Contact[]
 ---@return Contact[] unnoticed
 local function try_bridges(arguments, group, contacts)
-  local candidates, unnoticed, catches = find_candidates(arguments, group, contacts), {}, {}
-  workers.each(contacts, arguments.jobs, function(contact, number)
-    -- A scenario that has just caught a neighbour is the likeliest to catch this one.
-    for _, scenario in ipairs(list.sort(candidates[number] or {}, function(a, b)
-      return (catches[a] or 0) > (catches[b] or 0)
-    end)) do
-      local sandbox <close>, loaded = open(arguments, scenario, { "bridge", contact })
-      if not loaded or not sandbox:call("run_scenario", scenario) then
-        catches[scenario] = number
-        return true
+  local candidates, unnoticed = find_candidates(arguments, group, contacts), {}
+  local fresh <close> = Fresh.new(arguments, { mutation = { "add_jumpers", contacts } })
+  workers.each(contacts, arguments.jobs, function(_, number)
+    for _, scenario in ipairs(candidates[number] or {}) do
+      local caught, failure = fresh:run(scenario, function(sandbox)
+        return not (sandbox:call("ask", "verify.mutation", "bridge", number) and sandbox:call("run_scenario", scenario))
+      end)
+      if caught or failure then
+        return caught or error(failure)
       end
     end
     return false

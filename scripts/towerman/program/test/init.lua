@@ -1,4 +1,5 @@
 -- towerman test
+local Fresh = require "towerman.program.test.fresh"
 local abc = require "towerman.program.prove.abc"
 local adequacy = require "towerman.program.test.adequacy"
 local list = require "towerman.support.list"
@@ -8,9 +9,6 @@ local scenarios = require "towerman.program.test.scenarios"
 local session = require "towerman.program.session"
 local system = require "towerman.system"
 local workers = require "towerman.program.workers"
-
--- A scenario's output waits for its result, outside the plant's memory limit.
-local MOST_OUTPUT, OUTPUT_OVERHEAD = 128 << 20, 48
 
 --- One scenario's waveform or graph goes to the file named. Several are numbered, or go into the folder named.
 ---@param given string?
@@ -27,33 +25,18 @@ local function output_file(given, ending, number, count)
   return ("%s-%d%s"):format(path.ends_with(given, ending) and given:sub(1, -#ending - 1) or given, number, ending)
 end
 
+---@param fresh Fresh
+---@param sandbox Sandbox
 ---@param scenario Scenario
----@param arguments table
 ---@param vcd string?
 ---@param graph string?
----@param unloadable table<string, Failure> by plant, so that one with an endless loop is waited for only once
----@return Result
-local function run_one(scenario, arguments, vcd, graph, unloadable)
-  local plant = scenario.plant and session.locate(scenario.plant, scenario.file)
-  if scenario.failure or unloadable[plant] then
-    return { scenario = scenario, failure = scenario.failure or unloadable[plant], output = "" }
+---@return Result but for its scenario
+local function run_one(fresh, sandbox, scenario, vcd, graph)
+  local arguments, ok, failure, write_vcd, close_vcd, write_graph, close_graph = fresh.arguments, true, nil, nil, nil, nil, nil
+  function fresh.listener(channel, text)
+    (channel == "vcd" and write_vcd or write_graph)(text)
   end
-  local output, room, write_vcd, close_vcd, write_graph, close_graph = {}, MOST_OUTPUT, nil, nil, nil, nil
-  local sandbox <close> = session.sandbox(arguments, function(channel, text)
-    if channel == "vcd" then
-      write_vcd(text)
-    elseif channel == "graph" then
-      write_graph(text)
-    elseif room >= 0 then
-      room = room - #text - OUTPUT_OVERHEAD
-      output[#output + 1] = room >= 0 and text or "(too much output: the rest is left out)\n"
-    end
-  end)
-  local ok, failure = scenarios.load_plant(sandbox, scenario, session.loading(arguments))
-  if not ok and failure.file ~= scenario.file then
-    unloadable[plant] = failure
-  end
-  if ok and arguments.trace then
+  if arguments.trace then
     ok, failure = sandbox:call("ask", "formats.trace", "trace")
   end
   if ok and graph then
@@ -82,7 +65,7 @@ local function run_one(scenario, arguments, vcd, graph, unloadable)
     close_vcd()
   end
   local moved = ok and arguments.coverage and session.must(sandbox:call("ask", "verify.coverage", "moved")) or nil
-  return { scenario = scenario, failure = not ok and failure or nil, output = table.concat(output), moved = moved }
+  return { failure = not ok and failure or nil, output = table.concat(fresh.output), moved = moved }
 end
 
 ---@param arguments table
@@ -113,13 +96,20 @@ local function run(arguments)
     write_junit, close_junit = session.create(arguments.junit)
   end
   local reporter = arguments.tap and reports.tap() or reports.plain(arguments.quiet)
-  local results, failed, status, unloadable = {}, 0, session.GOOD, {}
+  local results, failed, status = {}, 0, session.GOOD
+  local fresh <close> = Fresh.new(arguments)
   reporter.begin(#chosen)
   workers.each(chosen, arguments.jobs, function(scenario, number)
-    return run_one(scenario, arguments, output_file(arguments.vcd, ".vcd", number, #chosen),
-      output_file(arguments.graph, ".svg", number, #chosen), unloadable)
-  end, function(result, _, number)
-    results[number] = result
+    if scenario.failure then
+      return { failure = scenario.failure, output = "" }
+    end
+    local result, failure = fresh:run(scenario, function(sandbox)
+      return run_one(fresh, sandbox, scenario, output_file(arguments.vcd, ".vcd", number, #chosen),
+        output_file(arguments.graph, ".svg", number, #chosen))
+    end)
+    return result or { failure = failure, output = table.concat(fresh.output) }
+  end, function(result, scenario, number)
+    results[number], result.scenario = result, scenario
     if result.failure then
       failed, status = failed + 1, math.max(status, session.exit_status(result.failure))
     end
