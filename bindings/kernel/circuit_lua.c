@@ -181,6 +181,11 @@ static int join(lua_State *L, int op) {
             return 1;
         }
     }
+    /* There is one closed circuit and one open, so that scripts can compare with them. */
+    if (group.stored == 0 && group.waiting == 0) {
+        lua_pushvalue(L, lua_upvalueindex(op == TWR_SERIES ? CLOSED : OPEN));
+        return 1;
+    }
     if (group.stored == 0 && group.waiting == 1) {
         return as_node(L);
     }

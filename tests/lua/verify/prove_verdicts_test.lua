@@ -56,6 +56,7 @@ for name, case in pairs {
     "DR = ahead\nthrown = NWZ pick 5s initially up") },
   green_into_red = { "aspect-sequence", nx("line", "", "2DR", "2HR") },
   no_overlap = { "overlap", nx("line", "", "2GZ", "2RS * BT.a.CP * BTP * ~BT.a.RS") },
+  flank_freed_beside_its_train = { "flank", nx("crossover", "", "3LR", "3TP * 3T.x.RS * ~2RS * 2AS") },
   flank_not_held = { "flank", nx("crossover", "", "3LR", "3TP * 3T.x.RS", "2GZ",
     "2RS * 1T.a.CP * 1TP * ~1T.a.RS * ~1LR * (1NWC * BTP + 1RWC * 3TP * ~3T.x.RS * 3RWC * ~3LR * DTP * ~DT.d.RS)") },
 } do
