@@ -207,6 +207,8 @@ plant:instructions {
     local lever, track = LEVERS[route.signal], APPROACHES[route.signal]
     if lever then
       return { ask = "lever " .. lever, cancel = "lever " .. lever:gsub("%a+", "center") }
+    elseif route.signal == "359" and route.exit ~= "353" then
+      return nil -- against the current of traffic, which is not signalled
     end
     return track and { ask = "occupy " .. track, cancel = "vacate " .. track } or { ask = {} }
   end,

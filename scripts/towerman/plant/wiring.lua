@@ -26,6 +26,7 @@ local units = require "towerman.support.units"
 ---@field glosses table<string, Gloss> by lower-case name
 ---@field current_layer string
 ---@field amendments {name: string, change: function, place: Place, added: Circuit?}[]
+---@field additions table<string, (fun(coil: CircuitNode): CircuitNode)[]> by lower-case name: its restrictions and feeds
 ---@field used_names {tree: Circuit, place: Place, only_named: boolean?}[] circuits outside the kernel, to be checked too
 
 local wiring = {}
@@ -41,6 +42,7 @@ local SETTINGS = { pick = false, drop = false, initially = false, late = false, 
 function wiring.prepare(plant)
   plant.rules, plant.layers, plant.outputs, plant.places, plant.files = {}, {}, {}, {}, {}
   plant.current_layer, plant.amendments, plant.used_names, plant.glosses = "vital", {}, {}, {}
+  plant.additions = {}
 end
 
 ---@param plant Plant
@@ -295,13 +297,21 @@ function wiring.gloss(plant, name, given)
   end
 end
 
+---@param plant Plant
+---@param name string
+---@param change fun(coil: CircuitNode): CircuitNode
+local function add_to(plant, name, change)
+  plant:rewire(name, change)
+  list.add(plant.additions, name:lower(), change)
+end
+
 --- Puts a circuit in series with a relay's own.
 ---@param plant Plant
 ---@param name string
 ---@param condition Circuit
 function wiring.restrict(plant, name, condition)
   local added = plant:reads(condition)
-  plant:rewire(name, function(coil)
+  add_to(plant, name, function(coil)
     return coil * added
   end)
 end
@@ -312,7 +322,7 @@ end
 ---@param branch Circuit
 function wiring.feed(plant, name, branch)
   local added = plant:reads(branch)
-  plant:rewire(name, function(coil)
+  add_to(plant, name, function(coil)
     return coil + added
   end)
 end

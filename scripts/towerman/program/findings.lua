@@ -72,9 +72,7 @@ function findings.save(arguments, name, title, lines, flags)
   local plant = (located ~= arguments.plant or not folder and not arguments.plant:find "^%.%./") and arguments.plant
     or system.real_path(located) or located
   local stem = (path.ends_with(located, "/plant.lua") and located:sub(1, -11) or located):match "([^/]*)/*$":gsub("%.%a+$", "")
-  for past in (folder and folder .. "/" or ""):gmatch "[^/]()/" do
-    system.make_folder(folder:sub(1, past - 1))
-  end
+  session.make_folder(folder or "")
   -- Shards may share a folder.
   name = arguments.shard and ("%s-%dof%d"):format(name, arguments.shard.part, arguments.shard.parts) or name
   local file = free_name(("%s%s-%s"):format(folder and folder:gsub("/*$", "/", 1) or "", stem:gsub("^%.*$", "plant"), name))

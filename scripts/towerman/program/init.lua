@@ -9,7 +9,7 @@ local session = require "towerman.program.session"
 ---@field declare fun(command: table) adds its arguments to an argparse command
 ---@field run fun(arguments: table): integer returns the exit status
 
-local COMMANDS = { "test", "check", "run", "routes", "prove", "soak", "export", "panel" }
+local COMMANDS = { "test", "check", "run", "routes", "prove", "soak", "commission", "export", "panel" }
 
 ---@param argv string[] with the program at 0
 ---@return integer status

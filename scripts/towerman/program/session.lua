@@ -149,6 +149,18 @@ function session.report(failure)
   return session.exit_status(failure)
 end
 
+--- Makes a folder, and those above it, unless they are there.
+---@param folder string
+function session.make_folder(folder)
+  for past in (folder .. "/"):gmatch "[^/]()/" do
+    local part = folder:sub(1, past - 1)
+    local made, reason = system.make_folder(part)
+    if not made and system.kind(part) ~= "folder" then
+      session.reject("cannot make the folder %s", reason)
+    end
+  end
+end
+
 --- A file that takes its name only once it is whole, so that a failure loses nothing that was there.
 ---@param file string
 ---@return fun(text: string) write

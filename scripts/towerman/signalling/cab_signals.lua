@@ -29,6 +29,7 @@ local all, any, R = circuit.all, circuit.any, circuit.contact
 ---@field loops table<Port, CircuitNode> reset loops, by the end that is at the signal
 ---@field ids table<Port, integer[]> each entry's code relays, best first
 ---@field tags table<Port, string>
+---@field coded_track? CodedTrack if that chooses the codes
 local Cab = {}
 Cab.__index = Cab
 
@@ -257,6 +258,9 @@ return function(plant, given)
   end
   plant:finally(function()
     cab:wire()
+  end)
+  list.add(plant, "trials", function(book)
+    require "towerman.signalling.duties.codes"(book, cab)
   end)
   return cab
 end

@@ -131,6 +131,7 @@ return function(plant, given)
     end)
   end
   coded:add_transmitters(chosen.transmitters)
+  cab.coded_track = coded
   function cab.selects(_, port, code)
     local transmitter = coded.transmitter_of[port.piece.circuit]
     return R(transmitter .. ".makes") * (transmitter .. ".breaks") * coded:reaches(port, code, {})

@@ -147,6 +147,9 @@ return function(plant, given)
           wire_stop(plant, signal, stroke, air, against[signal.port] or {})
         end
       end)
+      list.add(plant, "trials", function(book)
+        require "towerman.signalling.duties.train_stops"(book, fitted, against)
+      end)
     end)
   end)
 end

@@ -92,6 +92,9 @@ return function(plant, given)
     guard_converging(direction, route)
   end
   priority.wire(direction, settings)
+  list.add(plant, "trials", function(book)
+    require "towerman.signalling.duties.automatic"(book, direction, settings.routes)
+  end)
   plant:instructions { route = function(route)
     local home = homes[vital.layout:get("signal", route.signal)]
     return home and { ask = "occupy " .. home.approach[1], cancel = "vacate " .. home.approach[1] }

@@ -212,5 +212,8 @@ return function(plant, given)
   plant:finally(function()
     wire(vital, traffic, found, chosen)
   end)
+  list.add(plant, "trials", function(book)
+    require "towerman.signalling.duties.traffic"(book, vital, traffic, found, chosen)
+  end)
   return traffic
 end

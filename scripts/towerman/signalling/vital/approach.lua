@@ -36,6 +36,25 @@ local function second_circuit(vital, suffix, test)
   end))
 end
 
+--- Where the routes from a port lead once they leave its circuit.
+---@param port Port
+---@return boolean goes_on some route has another circuit
+---@return boolean ends some route ends at a signal with a circuit beyond it
+local function after_circuit(port)
+  local ports, seen, goes_on, ends = { port }, { [port] = true }, false, false
+  for _, inside in ipairs(ports) do
+    for _, way in ipairs(inside.ways) do
+      local beyond, onward = Routing.beyond(way), Routing.onward(way)
+      if beyond and beyond.piece.circuit ~= port.piece.circuit then
+        goes_on, ends = goes_on or onward ~= nil, ends or not onward
+      elseif onward and not seen[onward] then
+        seen[onward], ports[#ports + 1] = true, onward
+      end
+    end
+  end
+  return goes_on, ends
+end
+
 --- A network that is closed while a test holds of any of a route's circuits after the first.
 ---@param vital Vital
 ---@param suffix string
@@ -45,7 +64,8 @@ local function later_circuit(vital, suffix, test)
   return (vital:ahead(suffix, function(way, rest)
     local onward = Routing.onward(way)
     local is_new = onward and onward.piece.circuit ~= way.from.piece.circuit
-    return vital:lined(way) * (rest() + (is_new and test(vital, onward.piece.circuit) or false))
+    return vital:lined(way) * circuit.any(onward and after_circuit(onward) and rest() or false,
+      is_new and test(vital, onward.piece.circuit) or false)
   end, function()
     return false
   end))
@@ -82,9 +102,13 @@ local function passage(vital, signal, unchecked)
   end
   plant:relay(PS[1], ~HR * ~AS * ~TP * (PS + ~R(first) * fresh * second_circuit(vital, "V2", vital.vacant)(port)))
   local in_turn = PS * second_circuit(vital, "O2", occupied)(port)
-  local stayed = truly_occupied(vital, first) + second_circuit(vital, "L2", truly_occupied)(port)
   -- A light engine is soon through short circuits. Further on, what an unchecked signal finds may be another train.
-  if unchecked[1] or vital.settings[signal].track_check == "first" then
+  local looks_further = not unchecked[1] and vital.settings[signal].track_check ~= "first"
+  local stayed = truly_occupied(vital, first)
+  if not looks_further or select(2, after_circuit(port)) then
+    stayed = stayed + second_circuit(vital, "L2", truly_occupied)(port)
+  end
+  if not looks_further then
     return plant:relay(QS[1], in_turn + QS * PS) * stayed
   end
   plant:relay(QS[1], in_turn + QS * (PS + ~HR * ~AS * later_circuit(vital, "LP", lately_occupied)(port)))

@@ -122,6 +122,7 @@ end
 local function control_name(signal, rule)
   return signal.name .. (rule.relay or "." .. rule[1]:gsub("-", "_") .. ".control")
 end
+aspects.control_name = control_name
 
 ---@param vital Vital
 ---@param signal LayoutSignal
@@ -179,13 +180,14 @@ end
 ---@return Signal
 function aspects.wire(vital, signal, CO, clear)
   local plant, rules, port = vital.plant, vital.settings[signal].aspects, signal.port
-  local calls_on = false
+  local calls_on, conditions = false, {}
+  vital.settings[signal].conditions = conditions
   local shown = list.map(rules, function(rule)
-    calls_on = calls_on or rule.call_on
+    calls_on, conditions[rule] = calls_on or rule.call_on, rule.when and plant:reads(rule.when(signal))
     local coil = all(signal.name .. "HR", rule.call_on and CO or ~CO, not rule.clear or clear(),
       not rule.route or route_is(vital, rule.route)(port),
       not rule.next or next_shows(vital, rule.next, devices.is_go_ahead(rule[1], rule))(port),
-      not rule.when or plant:reads(rule.when(signal)))
+      conditions[rule] or true)
     local control = plant:relay(control_name(signal, rule), coil)
     plant:gloss(control[1], { needs = signal.name .. "HR" })
     return { rule[1], control, speed = rule.speed, restricting = rule.restricting, stop_first = rule.stop_first,

@@ -21,6 +21,7 @@ local all, R = circuit.all, circuit.contact
 ---@field clearing? string[] circuits that a control style adds to the approach
 ---@field approach string[]|boolean circuits; true for all from which a train may not stop; false for time locking
 ---@field aspects AspectRules
+---@field conditions table<AspectRule, CircuitNode|false> what each rule's `when` gave, once wired
 ---@field track_check "route"|"first"
 ---@field overlap number|false the least length, beyond this signal, of routes that end here
 ---@field overlap_held boolean false if the overlap need only be vacant
@@ -87,6 +88,9 @@ function Vital.of(plant, given)
     end }
     plant:finally(function()
       vital:wire()
+    end)
+    list.add(plant, "trials", function(book)
+      require "towerman.signalling.duties"(book, vital)
     end)
   end
   vital:check_open()

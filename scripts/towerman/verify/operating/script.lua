@@ -15,6 +15,10 @@ Script.__index = Script
 
 --- Long enough for any code line, switch machine or time element to answer.
 Script.PATIENCE = "3min"
+--- For how long something that must not happen is watched for.
+Script.WATCH = "20s"
+
+local OTHER = { normal = "reverse", reverse = "normal" }
 
 ---@param facts Facts
 ---@param is_fresh boolean
@@ -169,6 +173,142 @@ end
 ---@param route PlannedRoute
 function Script:cancel(route)
   self:add_all(route.steps.cancel)
+end
+
+--- Cancels a route, and waits for its signal to go to stop.
+---@param route PlannedRoute
+function Script:withdraw(route)
+  self:cancel(route)
+  self:add("expect %s within %s", Script.shows(route.post, "stop"), Script.PATIENCE)
+end
+
+--- The lever that a line moves, if it moves one.
+---@param line string
+---@return string?
+function Script.lever_in(line)
+  return line:lower():match "^%s*lever%s+(%S+)"
+end
+
+--- Whether it is a train that asks for a route, by approaching.
+---@param route PlannedRoute
+---@return boolean
+function Script.is_by_train(route)
+  return (route.steps.ask[1] or ""):find "^occupy " ~= nil
+end
+
+--- Whether a route can be set up to the signal of another that is set.
+---@param before PlannedRoute
+---@param route PlannedRoute
+---@return boolean
+function Script.can_precede(before, route)
+  local taken = list.set(list.extend(list.map(route.overlap, function(way)
+    return way.from.piece.circuit
+  end), route.circuits))
+  local levers = list.set(list.map(route.steps.ask, Script.lever_in))
+  return before.steps ~= nil and not list.filter(before.needs, function(need)
+    return (route.need_of[need.name] or need).position ~= need.position
+  end)[1] and not list.filter(before.circuits, function(track)
+    return taken[track]
+  end)[1] and not list.filter(before.steps.ask, function(line)
+    return levers[Script.lever_in(line) or false]
+  end)[1]
+end
+
+--- Expects something, unless a declared departure excuses it. One that applies only at times goes into the line.
+---@param words? string the condition, if there are plainer words for it than its circuit
+---@param tree CircuitNode
+---@param excuse CircuitNode
+---@param duration? string for which it must hold
+function Script:expect(words, tree, excuse, duration)
+  if excuse ~= circuit.contact(true) then
+    self:add("expect %s%s", excuse == circuit.contact(false) and words or circuit.text(tree + excuse),
+      duration and " for " .. duration or "")
+  elseif duration then
+    self:add("wait %s", duration)
+  end
+end
+
+--- What excuses a route from a rule, at one of its switches.
+---@param route PlannedRoute
+---@param need Need
+---@param rule string that covers the route's own switches
+---@return CircuitNode
+function Script:excuse_for(route, need, rule)
+  local facts, names = self.facts, { need.name, need.way.from.piece.name }
+  local excuse = facts:excused(rule, names) + facts:post_excused(rule, route.post)
+  return need.role == "overlap"
+    and excuse + facts:post_excused("overlap", route.post) + facts:post_excused("overlap", route.exit_post) or excuse
+end
+
+---@alias Held {route: PlannedRoute, need: Need}
+
+--- The power switches that a route must lock.
+---@param route PlannedRoute
+---@param plant Plant
+---@return Held[]
+function Script.held(route, plant)
+  return list.map(route.needs, function(need)
+    local switch = plant:find("switch", need.name)
+    return switch and switch.power and need.role ~= "fork" and { route = route, need = need } or nil
+  end)
+end
+
+---@param held Held[]
+---@param duration? string for which the first is watched; the rules watch the rest
+function Script:expect_held(held, duration)
+  for index, one in ipairs(held) do
+    local need, switch = one.need, self.plant:find("switch", one.need.name)
+    self:expect(("switch %s %s locked"):format(need.name, need.position), switch[need.position] * switch.lock,
+      self:excuse_for(one.route, need, "route-locking"), index == 1 and duration or nil)
+  end
+end
+
+--- Calls switches the other way.
+---@param held Held[]
+function Script:call_away(held)
+  for _, one in ipairs(held) do
+    self:call(one.need.name, OTHER[one.need.position])
+  end
+end
+
+---@param kept? string a circuit that stays occupied
+function Script:vacate_all(kept)
+  for _, track in ipairs(list.keys(self.occupied)) do
+    if track ~= kept then
+      self:add("vacate %s", track)
+    end
+  end
+end
+
+--- Moves a short train into one of a route's circuits, or with one more into the circuit beyond.
+---@param route PlannedRoute
+---@param index integer
+---@param at_once? boolean no time passes
+function Script:enter(route, index, at_once)
+  local beyond = route.ways[#route.ways].to.facing
+  local track = route.circuits[index] or beyond and not route.exit_post and beyond.piece.circuit
+  if track then
+    self:add("occupy %s", track)
+    if not at_once then
+      self:add "wait 6s"
+    end
+    self:vacate_all(track)
+  end
+  if index == 1 and not Script.is_by_train(route) then
+    self:cancel(route)
+  end
+end
+
+--- Runs a train along a route, as far as one of its circuits.
+---@param route PlannedRoute
+---@param track string
+function Script:run(route, track)
+  for index, each in ipairs(route.circuits) do
+    self:enter(route, index)
+    if each == track then
+      return
+    end
+  end
 end
 
 return Script
