@@ -83,7 +83,11 @@ end
 ---@param work fun(): R returns plain data
 ---@return R
 function workers.apart(work)
-  local pipe <close> = start({ true }, 1, 1, work)
+  local pipe <close> = start({ true }, 1, 1, function()
+    -- A collection would touch, and so copy, every page.
+    collectgarbage "stop"
+    return work()
+  end)
   return receive(pipe)
 end
 

@@ -73,9 +73,13 @@ function mutation.add_jumpers(plant, contacts)
 end
 
 ---@param plant Plant
----@param number integer of a contact that has a jumper
-function mutation.bridge(plant, number)
-  plant:set("jumper." .. number, true)
+---@param numbers integer[] of contacts that have jumpers
+function mutation.bridge(plant, numbers)
+  plant:together(function()
+    for _, number in ipairs(numbers) do
+      plant:set("jumper." .. number, true)
+    end
+  end)
   running.raise_failure(plant)
 end
 
@@ -95,29 +99,30 @@ function mutation.add_telltales(plant, contacts)
   list.add(plant, "starters", function()
     for number, id in ipairs(telltales) do
       kernel.watch(id)
-      lasted[number] = kernel.get(id) or nil
+      if kernel.get(id) then
+        lasted[number] = false
+      end
     end
   end)
-  list.add(plant, "observers", function(id, up)
+  list.add(plant, "observers", function(id, up, returned)
     local number = number_of[id]
     if number then
-      lasted[number] = lasted[number] or up
+      lasted[number] = lasted[number] or up and not returned
     end
   end)
 end
 
 --- Only in rounds is a telltale sure to see every state that the coil sees.
 ---@param plant Plant
----@return {lasting: integer[], fleeting: integer[], cost: integer} the contacts that mattered in a settled state, those that
---- did only within a settling, and the scenario's moves
+---@return Trial but for its scenario
 function mutation.read_telltales(plant)
-  local told = { lasting = {}, fleeting = {}, cost = kernel.moves() }
+  local lasting, others = {}, {}
   for number = 1, #telltales do
     if lasted[number] ~= nil or plant.order ~= "together" then
-      list.add(told, lasted[number] and "lasting" or "fleeting", number)
+      table.insert(lasted[number] and lasting or others, ("<I4"):pack(number))
     end
   end
-  return told
+  return { lasting = table.concat(lasting), others = table.concat(others), cost = kernel.moves() }
 end
 
 --- An output for each contact, which stays false if it is redundant.

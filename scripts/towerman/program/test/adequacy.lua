@@ -1,6 +1,7 @@
 -- How good a plant's scenarios are: `test --coverage` and `test --mutate`.
 local Fresh = require "towerman.program.test.fresh"
 local abc = require "towerman.program.prove.abc"
+local find_unnoticed = require "towerman.program.test.bridging"
 local list = require "towerman.support.list"
 local session = require "towerman.program.session"
 local system = require "towerman.system"
@@ -54,63 +55,6 @@ function adequacy.coverage(arguments, results, say)
   end
 end
 
---- For each contact, the scenarios in which bridging it would change its coil. Those in which the change lasts come first,
---- and then the cheapest.
----@param arguments table
----@param group Result[]
----@param contacts Contact[]
----@return table<integer, Scenario[]>
-local function find_candidates(arguments, group, contacts)
-  local fresh <close> = Fresh.new(arguments, { mutation = { "add_telltales", contacts } })
-  local runs, candidates = {}, {}
-  workers.each(group, arguments.jobs, function(result)
-    local told, failure = fresh:run(result.scenario, function(sandbox)
-      sandbox:call("run_scenario", result.scenario)
-      return session.must(sandbox:call("ask", "verify.mutation", "read_telltales"))
-    end)
-    return told or error(failure)
-  end, function(told, result, number)
-    runs[number], told.scenario = told, result.scenario
-  end)
-  runs = list.sort(runs, function(a, b)
-    return a.cost < b.cost
-  end)
-  for _, kind in ipairs { "lasting", "fleeting" } do
-    for _, run in ipairs(runs) do
-      for _, number in ipairs(run[kind]) do
-        list.add(candidates, number, run.scenario)
-      end
-    end
-  end
-  return candidates
-end
-
----@param arguments table
----@param group Result[]
----@param contacts Contact[]
----@return Contact[] unnoticed
-local function try_bridges(arguments, group, contacts)
-  local candidates, unnoticed = find_candidates(arguments, group, contacts), {}
-  local fresh <close> = Fresh.new(arguments, { mutation = { "add_jumpers", contacts } })
-  workers.each(contacts, arguments.jobs, function(_, number)
-    for _, scenario in ipairs(candidates[number] or {}) do
-      local caught, failure = fresh:run(scenario, function(sandbox)
-        return not (sandbox:call("ask", "verify.mutation", "bridge", number) and sandbox:call("run_scenario", scenario))
-      end)
-      if caught or failure then
-        return caught or error(failure)
-      end
-    end
-    return false
-  end, function(caught, contact, number)
-    unnoticed[#unnoticed + 1] = not caught and contact or nil
-    if system.is_terminal(2) then
-      io.stderr:write(("bridged %d of %d%s"):format(number, #contacts, number < #contacts and "\r" or "\n"))
-    end
-  end)
-  return unnoticed
-end
-
 --- Evenly spaced, so that a sample takes in every part of the plant.
 ---@param contacts Contact[]
 ---@param count integer
@@ -136,7 +80,7 @@ function adequacy.mutate(arguments, results, say)
       session.reject("%s has no vital circuit that is wired in %s", scenario.plant, list.phrase(arguments.wired_in, "or"))
     end
     local contacts = workers.shard(sample(every, arguments.sample or #every), arguments.shard)
-    local unnoticed = try_bridges(arguments, group, contacts)
+    local unnoticed = find_unnoticed(arguments, group, contacts)
     local aiger = has_abc and unnoticed[1] and ask(arguments, scenario, "mutation", "ask_redundant", unnoticed)
     local redundant = aiger and abc.false_outputs(abc.start_inducting(program, aiger, REDUNDANCY_SECONDS)) or {}
     local missed = {}

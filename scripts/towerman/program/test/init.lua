@@ -53,7 +53,7 @@ local function run_one(fresh, sandbox, scenario, vcd, graph)
     ok, failure = sandbox:call("ask", "verify.coverage", "begin")
   end
   if ok then
-    ok, failure = sandbox:call("run_scenario", scenario)
+    ok, failure = scenarios.run(sandbox, scenario)
   end
   if close_graph then
     local drawn, trouble = sandbox:call("ask", "formats.train_graph", "draw")

@@ -51,6 +51,29 @@ local function find_files(paths)
   return list.unique(files)
 end
 
+---@param steps Place[]
+---@return string
+local function pack(steps)
+  return table.concat(list.map(steps, function(step)
+    return ("<I4s4"):pack(step.line, step.text)
+  end))
+end
+
+--- Runs a scenario on the plant that a sandbox has loaded.
+---@param sandbox Sandbox
+---@param scenario Scenario
+---@return boolean ok
+---@return Failure?
+function scenarios.run(sandbox, scenario)
+  local packed, position, steps = scenario.packed_steps, 1, {}
+  while packed and position <= #packed do
+    local step = { file = scenario.file }
+    step.line, step.text, position = ("<I4s4"):unpack(packed, position)
+    steps[#steps + 1] = step
+  end
+  return sandbox:call("run_scenario", { file = scenario.file, index = scenario.index, steps = packed and steps })
+end
+
 --- A file that cannot be read stands as one scenario with a `failure`.
 ---@param arguments table with `paths`
 ---@return (Scenario|{failure: Failure})[]
@@ -59,6 +82,10 @@ function scenarios.collect(arguments)
   for _, file in ipairs(find_files(arguments.paths)) do
     local sandbox <close> = session.sandbox(arguments, function() end)
     local ok, result = sandbox:call("read_scenarios", file)
+    for _, scenario in ipairs(ok and result or {}) do
+      -- Every copy of this process pays for its size, and a table for each line would be most of that.
+      scenario.packed_steps, scenario.steps = scenario.steps and pack(scenario.steps), nil
+    end
     list.extend(found, ok and result or { { title = "(reading the file)", file = file, failure = result } })
   end
   return found

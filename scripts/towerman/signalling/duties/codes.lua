@@ -6,30 +6,6 @@ local track = require "towerman.signalling.duties.track"
 
 local all, R = circuit.all, circuit.contact
 
-local MOST_PATHS = 64
-
---- The paths from a port, each as far as `goes_on` allows.
----@param first Port
----@param goes_on fun(ways: Way[]): boolean
----@return Way[][]
-local function paths_from(first, goes_on)
-  local paths, used = {}, {}
-  local function follow(port, before)
-    used[port] = true
-    for _, way in ipairs(#paths < MOST_PATHS and port.ways or {}) do
-      local ways, beyond = list.extend(list.extend({}, before), { way }), Routing.beyond(way)
-      if beyond and not used[beyond] and goes_on(ways) then
-        follow(beyond, ways)
-      else
-        paths[#paths + 1] = ways
-      end
-    end
-    used[port] = nil
-  end
-  follow(first, {})
-  return paths
-end
-
 --- A code that steps down by distance needs that much track lined, signalled and vacant beyond its section.
 ---@param cab CabSignals
 ---@param port Port
@@ -43,7 +19,7 @@ local function by_distance(cab, port, aspect)
     end
     return found
   end
-  return list.map(paths_from(port, function(ways)
+  return list.map(track.paths(port, function(ways)
     local feet = 0
     for _, way in ipairs(beyond_section(ways)) do
       feet = feet + way.from.piece.length
@@ -66,7 +42,7 @@ end
 local function repeated(cab, port, aspect)
   local coded = cab.coded_track
   local transmitter = coded.transmitter_of[port.piece.circuit]
-  return list.map(paths_from(port, function(ways)
+  return list.map(track.paths(port, function(ways)
     return not cab:is_entry(ways[#ways].to.facing)
   end), function(ways)
     local beyond = Routing.beyond(ways[#ways])

@@ -2,6 +2,7 @@
 local Routing = require "towerman.track.routing"
 local aspects = require "towerman.signalling.vital.aspects"
 local circuit = require "towerman.plant.circuit"
+local devices = require "towerman.plant.devices"
 local list = require "towerman.support.list"
 local protection = require "towerman.signalling.vital.protection"
 local track = require "towerman.signalling.duties.track"
@@ -44,17 +45,38 @@ end
 --- The signal at a route's end shows what an aspect promises of it.
 ---@param vital Vital
 ---@param route PlannedRoute
----@param wanted "proceed"|string[]
+---@param rule AspectRule
 ---@return Circuit
-local function next_shows(vital, route, wanted)
+local function next_shows(vital, route, rule)
   local exit = vital.routing.exit_at[route.ways[#route.ways].to]
   if not exit.signal then
     return exit.port.piece.attributes.open ~= nil
   end
-  local names = wanted ~= "proceed" and list.set(list.map(wanted, string.lower))
-  return any(list.map(vital.settings[exit.signal].aspects, function(rule)
-    return (names and names[rule[1]] or not names and not rule.restricting) and aspects.control_name(exit.signal, rule) or nil
-  end)) * (exit.signal.name .. ".lamps")
+  local names = rule.next ~= "proceed" and list.set(list.map(rule.next, string.lower))
+  local shown = list.map(vital.settings[exit.signal].aspects, function(next_rule)
+    return (names and names[next_rule[1]] or not names and not next_rule.restricting)
+      and all(aspects.control_name(exit.signal, next_rule),
+        not devices.is_go_ahead(rule[1], rule) or vital.braking_rooms[exit.signal][next_rule] or true) or nil
+  end)
+  return shown[1] ~= nil and any(shown) * (exit.signal.name .. ".lamps")
+end
+
+--- A train that passes a signal under one of its aspects meets no stop before it can brake.
+---@param book Book
+---@param vital Vital
+---@param signal LayoutSignal
+---@param rule AspectRule
+local function try_braking_room(book, vital, signal, rule)
+  local room = vital.braking_rooms[signal][rule]
+  local near = type(room) == "table" and book:too_near_to_stop(signal, rule.speed, rule.restricting)
+  for _, ways in ipairs(near and track.paths(signal.port, function(so_far)
+    return near[so_far[#so_far].to.facing]
+  end) or {}) do
+    book:relay { room[1], all(track.lined(vital, ways), list.map(ways, function(way)
+      local stop = near[way.to.facing or false] and way.to.facing.signal
+      return stop and aspects.shows_proceed(vital, stop) or not way.to.facing and near[way.to] and book.NEVER or nil
+    end)), given = track.only_path(vital, ways), case = "towards " .. ways[#ways].to.joint.name }
+  end
 end
 
 ---@param vital Vital
@@ -84,6 +106,9 @@ return function(book, vital, signal, routes)
   book:relay { SS[1], ~GR + SS * ~HR }
   -- With a train stop, VH has the signal's controls.
   book:relay { book.plant:has(name .. "VH") and name .. "VH" or HR[1], GZ * ~R(name .. "AS"), amended_as = HR[1] }
+  for _, rule in ipairs(settings.aspects) do
+    try_braking_room(book, vital, signal, rule)
+  end
   for _, route in ipairs(routes) do
     local given, case = track.only_path(vital, route.ways), "for " .. route.name
     local clear = route_right(vital, route, true, true)
@@ -93,8 +118,9 @@ return function(book, vital, signal, routes)
     book:relay { GZ[1], RS * (settings.track_check == "first" and locked or clear + CO * locked), given = given, case = case }
     for _, rule in ipairs(settings.aspects) do
       book:relay { aspects.control_name(signal, rule), all(HR, rule.call_on and CO or ~CO, not rule.clear or clear,
-        not rule.route or route_is(vital, route, rule.route), settings.conditions[rule] or true,
-        not rule.next or all(track.lined(vital, route.ways), next_shows(vital, route, rule.next))), given = given, case = case }
+        not rule.route or route_is(vital, route, rule.route) or all(book.NEVER, track.lined(vital, route.ways)),
+        not rule.next or all(track.lined(vital, route.ways), next_shows(vital, route, rule) or book.NEVER),
+        settings.conditions[rule] or true), given = given, case = case }
     end
   end
 end

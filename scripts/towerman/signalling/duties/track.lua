@@ -8,6 +8,30 @@ local all, R = circuit.all, circuit.contact
 
 local track = {}
 
+local MOST_PATHS = 64
+
+--- The paths from a port, each as far as `goes_on` allows.
+---@param first Port
+---@param goes_on fun(ways: Way[]): boolean
+---@return Way[][]
+function track.paths(first, goes_on)
+  local paths, used = {}, {}
+  local function follow(port, before)
+    used[port] = true
+    for _, way in ipairs(#paths < MOST_PATHS and port.ways or {}) do
+      local ways, beyond = list.extend(list.extend({}, before), { way }), Routing.beyond(way)
+      if beyond and not used[beyond] and goes_on(ways) then
+        follow(beyond, ways)
+      else
+        paths[#paths + 1] = ways
+      end
+    end
+    used[port] = nil
+  end
+  follow(first, {})
+  return paths
+end
+
 --- No facing switch on a path corresponds the other way, so no other path can feed a relay.
 ---@param vital Vital
 ---@param ways Way[]

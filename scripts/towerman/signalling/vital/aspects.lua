@@ -132,6 +132,7 @@ local function shows_proceed(vital, signal)
     return control_name(signal, rule)
   end)) * R(signal.name .. ".lamps")
 end
+aspects.shows_proceed = shows_proceed
 
 --- Reads the next signal's controls and not its lamps, so that signals round a loop cannot chase each other. A lamp
 --- out there counts as stop.

@@ -64,5 +64,6 @@ return function(vital, signal, rule, shows_proceed)
       end,
     }
   end
-  return not vital.networks[key] or vital.networks[key](signal.port)
+  vital.braking_rooms[signal][rule] = not vital.networks[key] or vital.networks[key](signal.port)
+  return vital.braking_rooms[signal][rule]
 end

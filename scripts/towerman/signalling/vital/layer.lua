@@ -41,6 +41,7 @@ local all, R = circuit.all, circuit.contact
 ---@field releases table<string, Circuit[]> by lever: what works its emergency release
 ---@field rings table<Port, true> loops with no signal on them
 ---@field networks table<string, fun(port: Port): CircuitNode>
+---@field braking_rooms table<LayoutSignal, table<AspectRule, Circuit>> as they are asked for
 ---@field repeaters table<string, CircuitNode> by circuit, as they are asked for
 ---@field switch_supply? CircuitNode
 ---@field wired boolean
@@ -78,7 +79,7 @@ function Vital.of(plant, given)
     end
     vital = setmetatable({ plant = plant, layout = layout, routing = Routing.new(layout), given = DEFAULTS }, Vital)
     vital.configured, vital.asked, vital.conditions, vital.networks, vital.wired = {}, {}, {}, {}, false
-    plant.vital, vital.releases, vital.repeaters = vital, {}, {}
+    plant.vital, vital.releases, vital.repeaters, vital.braking_rooms = vital, {}, {}, {}
     layout:accept("signal", "automatic", "release", "approach")
     layout:accept_stands()
     layout:accept("track", "open")
@@ -402,7 +403,7 @@ function Vital:wire()
         signal.port.signal.name, signal.name)
     end
     local settings = self:settings_of(signal)
-    self.settings[signal] = settings
+    self.settings[signal], self.braking_rooms[signal] = settings, {}
     self.plant.protections[signal.name] =
       { overlap = settings.overlap, overlap_held = settings.overlap_held, flank = settings.flank and true }
   end

@@ -1,5 +1,6 @@
 -- The test book: the trials of a plant, gathered into files, and a list of what could not be tried.
 local Script = require "towerman.verify.operating.script"
+local Standards = require "towerman.verify.safety.standards"
 local list = require "towerman.support.list"
 local native = require "towerman.native"
 local relay_room = require "towerman.verify.commission.relay_room"
@@ -62,6 +63,17 @@ function Book:trial(title, write)
   native.renew_time()
 end
 
+--- The ports beyond a signal at which a stop would be too near, by the rules' standard.
+---@param signal LayoutSignal
+---@param speed number|false the most that its aspect allows
+---@param restricting boolean
+---@return table<Port, true>
+function Book:too_near_to_stop(signal, speed, restricting)
+  local standards = Standards.of(self.facts)
+  return standards:too_near_to_stop(self.facts.post_at[signal.port],
+    speed or restricting and standards.line.trains.restricted_speed or nil)
+end
+
 --- Begins a file of relay tests.
 ---@param name string
 ---@param subject string
@@ -72,6 +84,8 @@ end
 --- Adds the test of one relay, if the plant has it.
 ---@type fun(book: Book, duty: Duty)
 Book.relay = relay_room.try
+
+Book.NEVER = relay_room.NEVER
 
 ---@param format string
 function Book:leave_out(format, ...)

@@ -16,6 +16,9 @@ local units = require "towerman.support.units"
 
 local relay_room = {}
 
+--- Stands in a duty for a condition that its route can never meet, so that the relay is tried with all the others met.
+relay_room.NEVER = circuit.contact "never.on.this.route"
+
 relay_room.OPENING = "rules only conflict   # the rules are for sound apparatus, and lapse once a relay is held up"
 
 ---@param script Script
@@ -41,12 +44,12 @@ end
 local function try_without(script, own, states, held)
   local name, _, pick, drop = kernel.name(own), kernel.definition(own)
   local own_state
-  script:add("# %s is %s", states[1].name, states[1].up and "up" or "down")
+  script:add_all { kernel.find(states[1].name) and ("# %s is %s"):format(states[1].name, states[1].up and "up" or "down") }
   for _, state in ipairs(states) do
     local id = kernel.find(state.name)
     if id == own then
       own_state = state.up
-    elseif held[id] ~= state.up then
+    elseif id and held[id] ~= state.up then
       held[id] = state.up
       hold(script, id, state.up)
     end
@@ -72,7 +75,7 @@ function relay_room.try(book, duty)
       return (state.up and "" or "~") .. state.name
     end))
     key = duty[1] .. " " .. table.concat(key, " ")
-    local is_new = not book.tried[key]
+    local is_new = not book.tried[key] and not key:find(" " .. relay_room.NEVER[1], 1, true)
     book.tried[key] = true
     return is_new
   end)
