@@ -75,6 +75,9 @@ return function(plant)
   local tail = ctc:station("tail", "A")
   local coded = tail:signals("54", { left = { "L54" }, right = { "R54" } })
   lay_traffic(tail, "54", { name = "TAIL", tracks = { "LT1" }, from = "m10", forward = coded.left, backward = coded.right })
+  plant:instructions { traffic = function(name, direction)
+    return name == "TAIL" and { ask = tail:coding("54", direction == "forward" and "left" or "right") }
+  end }
   -- No train stop guards R54, so its code is not kept waiting for the platform, to clear with nobody watching.
   plant:restrict("R54HZ", plant:use("vital"):free "P1T" + "R54RS")
   tail:tracks { "LT1", "LT2" }

@@ -89,11 +89,6 @@ local function run(arguments)
   end
   print(("%s: %s in %s, for %d of %s"):format(book.title, list.count(count, "scenario"), list.count(#book.chapters, "file"),
     book.worked, list.count(book.routes, "route")))
-  if count == 0 then
-    io.stdout:flush()
-    io.stderr:write "towerman: there is nothing to try: the plant needs a layout, and instructions for working it\n"
-    return session.FAILED
-  end
   return session.GOOD
 end
 

@@ -25,6 +25,19 @@ local LAYOUTS = {
     track  CT b - east 3000ft open
     signal 2 at a into BT
     signal 4 at b into CT overlap]],
+  two_paths_within_braking = [[
+    track  AT west - a 9000ft speed=70mph
+    track  BT a - b 9000ft speed=70mph
+    switch 1  b - c / d in 1T speed=70mph
+    track  CT c - e 100ft speed=70mph
+    track  DT d - f 600ft speed=70mph
+    switch 3  g - e / f in 3T speed=70mph
+    track  ET g - h 100ft speed=70mph
+    track  FT h - i 100ft speed=70mph
+    track  GT i - east 9000ft open speed=70mph
+    signal 2 at a into BT
+    signal 4 at b into 1T
+    signal 6 at i into GT]],
   crossover = [[
     track  AT west - a 3000ft
     switch 1  a - b / x in 1T

@@ -5,6 +5,8 @@ local circuit = require "towerman.plant.circuit"
 local list = require "towerman.support.list"
 local network = require "towerman.signalling.vital.network"
 
+local braking_room = {}
+
 --- How much further a train needs to stop, at each port that it enters before it can.
 ---@param line Line
 ---@param signal LayoutSignal
@@ -30,18 +32,40 @@ local function braking_path(line, signal, speed)
   return needed, meets_stop
 end
 
+--- Whether track runs from one port to another without leaving some ports.
+---@param within table<Port, any>
+---@param from Port
+---@param to Port
+---@return boolean
+function braking_room.leads_back(within, from, to)
+  local ports, seen = { from }, { [from] = true }
+  for _, port in ipairs(ports) do
+    for _, way in ipairs(port.ways) do
+      local beyond = way.to.facing
+      if within[beyond or false] and not seen[beyond] then
+        seen[beyond], ports[#ports + 1] = true, beyond
+      end
+    end
+  end
+  return seen[to] == true
+end
+
 --- Closed while a train that passes a signal under one of its aspects has room to brake.
 ---@param vital Vital
 ---@param signal LayoutSignal
 ---@param rule AspectRule
 ---@param shows_proceed fun(vital: Vital, signal: LayoutSignal): CircuitNode
 ---@return Circuit
-return function(vital, signal, rule, shows_proceed)
+function braking_room.of(vital, signal, rule, shows_proceed)
   local speed = rule.speed or rule.restricting and vital.line.trains.restricted_speed or nil
   local label = speed and ("%s.%d"):format(signal.name, math.floor(speed * 100)) or signal.name
   local key = label .. " BR"
   if vital.networks[key] == nil then
     local needed, meets_stop = braking_path(vital.line, signal, speed)
+    -- Only round a loop must the network stop where the distance stops falling. Elsewhere two paths have joined.
+    local function leads_on(port, beyond)
+      return needed[beyond] < needed[port] or not braking_room.leads_back(needed, beyond, port)
+    end
     vital.networks[key] = meets_stop and network.new {
       name = function(port)
         return ("%s.%s.BR"):format(label, vital.routing:label(port))
@@ -59,7 +83,7 @@ return function(vital, signal, rule, shows_proceed)
           local is_near = beyond and beyond ~= signal.port and needed[beyond]
           return circuit.all(vital:lined(way), beyond ~= nil or not (is_moving and piece.attributes.buffer),
             not (is_near and beyond.signal) or shows_proceed(vital, beyond.signal),
-            not (is_near and Routing.beyond(way) and needed[beyond] < needed[port]) or at(beyond))
+            not (is_near and Routing.beyond(way) and leads_on(port, beyond)) or at(beyond))
         end))
       end,
     }
@@ -67,3 +91,5 @@ return function(vital, signal, rule, shows_proceed)
   vital.braking_rooms[signal][rule] = not vital.networks[key] or vital.networks[key](signal.port)
   return vital.braking_rooms[signal][rule]
 end
+
+return braking_room

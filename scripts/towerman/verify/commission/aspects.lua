@@ -81,6 +81,13 @@ local function try_clearing(book, route)
   end
 end
 
+--- Plain words for a signal's not promising a clear track, if it has no restricting aspect.
+---@param post Post
+---@return string?
+local function unclear(post)
+  return circuit.text(post.promises_track) == circuit.text(post.proceed) and Script.shows(post, "stop") or nil
+end
+
 ---@param book Book
 ---@param route PlannedRoute
 local function try_circuits(book, route)
@@ -94,8 +101,7 @@ local function try_circuits(book, route)
       book:trial(("%s checks %s%s"):format(route.name, track, own[track] and "" or ", in its overlap"), function(script)
         script:set(route)
         script:add("occupy %s", track)
-        local is_plain = circuit.text(post.promises_track) == circuit.text(post.proceed)
-        script:expect(is_plain and Script.shows(post, "stop") or nil, ~post.promises_track, excuse)
+        script:expect(unclear(post), ~post.promises_track, excuse)
       end)
     end
   end
@@ -110,7 +116,7 @@ local function try_detection(book, route)
     local can_fail = switch and circuit.parts(switch.normal) == "front" and circuit.parts(switch.reverse) == "front"
     if switch and not can_fail then
       book:leave_out("the detection of switch %s: it has no relays of its own to fail", need.name)
-    elseif switch and need.role ~= "fork" then
+    elseif switch and need.role ~= "free" then
       book:trial(("%s checks the detection of switch %s"):format(route.name, need.name), function(script)
         script:set(route)
         script:add("fail switch %s detection", need.name)
@@ -118,6 +124,19 @@ local function try_detection(book, route)
       end)
     end
   end
+end
+
+--- What holds of a signal however it is worked, and so needs no instructions.
+---@param book Book
+---@param post Post
+function aspects.try_unasked(book, post)
+  local first = post.port.piece.circuit
+  book:trial(("%s does not show the line clear with %s occupied"):format(post.name, first), function(script)
+    if first then
+      script:add("occupy %s", first)
+      script:expect(unclear(post), ~post.promises_track, book.facts:post_excused("track-clear", post), Script.WATCH)
+    end
+  end)
 end
 
 ---@param book Book

@@ -36,6 +36,12 @@ local function contested(route, rival)
   end
 end
 
+---@param need Need
+---@return boolean
+local function is_firm(need)
+  return need.role ~= "free" and not need.may_swing
+end
+
 --- What keeps two routes from being set together.
 ---@param route PlannedRoute
 ---@param rival PlannedRoute
@@ -49,7 +55,7 @@ local function clash(route, rival)
     end
   end
   local need = rival.post ~= route.post and contested(route, rival)
-  return need and need.role ~= "fork" and rival.need_of[need.name].role ~= "fork" and need.way.from.piece or nil
+  return need and is_firm(need) and is_firm(rival.need_of[need.name]) and need.way.from.piece or nil
 end
 
 --- Whether the controls could be made to ask for both. A switch that is thrown by hand cannot refuse.
@@ -60,7 +66,7 @@ end
 local function can_ask(script, route, rival)
   for _, wanted in ipairs(rival.needs) do
     local need, switch = route.need_of[wanted.name], script.plant:find("switch", wanted.name)
-    if need and need.position ~= wanted.position and (need.role == "fork" or not (switch and switch.power)) then
+    if need and need.position ~= wanted.position and not (is_firm(need) and is_firm(wanted) and switch and switch.power) then
       return false
     end
   end

@@ -25,7 +25,10 @@ end
 local function expect_release(book, script, held)
   for _, one in ipairs(held) do
     local switch = book.plant:find("switch", one.need.name)
-    if not list.filter(book.routes, function(route)
+    local is_under_train = list.filter(book.facts.layout:get("lever", one.need.name).pieces, function(piece)
+      return script.occupied[piece.circuit]
+    end)[1]
+    if not is_under_train and not list.filter(book.routes, function(route)
       return route.need_of[one.need.name] and not (route.steps and route.steps.cancel[1] and not Script.is_by_train(route))
     end)[1] then
       script:add("expect %s within %s", switch.lock == switch.locked and ("switch %s free"):format(switch.name)

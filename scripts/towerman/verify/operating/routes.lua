@@ -7,7 +7,9 @@ local list = require "towerman.support.list"
 ---@class Need
 ---@field name string a switch's lever
 ---@field position Position
----@field role "route"|"flank"|"overlap"|"fork" a fork is facing points in the overlap, which stay free
+---@field role "route"|"flank"|"overlap"|"free" a free one is lined, but need not be locked: facing points in the overlap,
+--- or a flank that only another signal asks for
+---@field may_swing? boolean it is in the overlap, beyond facing points
 ---@field way Way that needs it
 
 --- A control style's instructions may read `signal`, `exit`, `switches` and `circuits`.
@@ -126,11 +128,17 @@ local function add_overlap(facts, route)
   end
   local ways = standard and follow_overlap(facts, standard, route.exit_post.port, wanted, {})
   route.overlap, route.holds_overlap = ways or {}, standard and standard.held or false
+  local own, forked, has_left = list.set(route.circuits), false, false
   for _, way in ipairs(route.overlap) do
-    local lever = way.from.piece.kind ~= "derail" and lever_for(facts, way)
-    if lever and (standard.held or way.from.ways[2]) then
-      add_need(route, { name = lever, position = way.position, role = way.from.ways[2] and "fork" or "overlap", way = way })
+    local lever, track = way.from.piece.kind ~= "derail" and lever_for(facts, way), way.from.piece.circuit
+    has_left = has_left or track ~= route.circuits[#route.circuits]
+    if standard.held and has_left and own[track] then
+      return false
+    elseif lever and (standard.held or way.from.ways[2]) then
+      local role = (way.from.ways[2] or standard.forks[lever]) and "free" or "overlap"
+      add_need(route, { name = lever, position = way.position, role = role, way = way, may_swing = forked })
     end
+    forked = forked or way.from.ways[2] ~= nil
   end
   return ways ~= nil
 end
@@ -139,12 +147,13 @@ end
 ---@param route PlannedRoute
 local function add_flanks(facts, route)
   local standards = Standards.of(facts)
-  for _, way in ipairs(standards.wants_flank[route.post] and route.ways or {}) do
-    for _, guard in ipairs(standards.flank[way]) do
+  for _, way in ipairs(route.ways) do
+    for _, guard in ipairs(standards.ever_flanked[way] and standards.flank[way] or {}) do
       local piece = guard.piece
       local excuse = facts:excused("flank", { piece.name, piece.lever }) + facts:post_excused("flank", route.post)
       if excuse == circuit.contact(false) then
-        add_need(route, { name = piece.lever, position = guard.position, role = "flank", way = way })
+        add_need(route, { name = piece.lever, position = guard.position, way = way,
+          role = standards.wants_flank[route.post] and "flank" or "free" })
       end
     end
   end
@@ -161,7 +170,7 @@ end
 ---@param facts Facts
 ---@param post Post
 ---@param ways Way[]
----@return PlannedRoute? nil if its overlap needs one of its own switches the other way
+---@return PlannedRoute? nil if its overlap comes back over its own track, or needs one of its switches the other way
 local function plan(facts, post, ways)
   local last = ways[#ways].to
   local route = { post = post, ways = ways, signal = post.port.signal.name, needs = {}, need_of = {} }

@@ -128,6 +128,18 @@ function Script:turn(traffic, direction)
   return steps ~= nil
 end
 
+--- A stretch whose traffic a route needs turned, if nothing says how.
+---@param route PlannedRoute
+---@return table?
+function Script:unturnable(route)
+  for _, need in ipairs(Script.traffic_for(self.facts, route)) do
+    if need.direction == "backward" and not instructions.of(self.plant, "traffic", need.traffic.name, need.direction)
+      and not self.plant:get(need.traffic.backward) then
+      return need.traffic
+    end
+  end
+end
+
 ---@param route PlannedRoute
 function Script:set_traffic(route)
   for _, need in ipairs(Script.traffic_for(self.facts, route)) do
@@ -145,7 +157,7 @@ function Script:left_to_line(route)
   return list.filter(route.needs, function(need)
     local switch = self.plant:find("switch", need.name)
     local is_called = route.steps.sets_switches and switch and switch.power
-      and (need.role ~= "fork" or need.position == "normal" and self.is_fresh and not self.moved[need.name])
+      and (need.role ~= "free" or need.position == "normal" and self.is_fresh and not self.moved[need.name])
     self.moved[need.name] = self.moved[need.name] or is_called and need.position == "reverse" or nil
     return not is_called
   end)
@@ -249,7 +261,7 @@ end
 function Script.held(route, plant)
   return list.map(route.needs, function(need)
     local switch = plant:find("switch", need.name)
-    return switch and switch.power and need.role ~= "fork" and { route = route, need = need } or nil
+    return switch and switch.power and need.role ~= "free" and { route = route, need = need } or nil
   end)
 end
 

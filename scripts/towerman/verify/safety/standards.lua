@@ -30,6 +30,7 @@ local units = require "towerman.support.units"
 ---@field flank table<Way, {piece: Piece, position: Position}[]> the switches that guard it, and how each must lie
 ---@field wants_flank table<Post, boolean>
 ---@field always_flanked table<Way, boolean> every signal that leads over it asks for flank protection
+---@field ever_flanked table<Way, boolean> some signal does
 ---@field braking_room table<Post, {shown: CircuitNode, ports: table<Port, true>}[]> by the aspect that it shows
 local Standards = {}
 Standards.__index = Standards
@@ -244,9 +245,10 @@ function Standards:find_braking_room(post)
   return rooms
 end
 
----@return table<Way, boolean>
-function Standards:find_always_flanked()
-  local flanked = {}
+---@return table<Way, boolean> always
+---@return table<Way, boolean> ever
+function Standards:find_flanked()
+  local flanked, ever = {}, {}
   for _, wanted in ipairs { true, false } do
     local ports = list.map(self.facts.posts, function(post)
       local asks = self.wants_flank[post] and self.facts:post_excused("flank", post) == circuit.contact(false)
@@ -256,14 +258,14 @@ function Standards:find_always_flanked()
     for _, port in ipairs(ports) do
       for _, way in ipairs(port.ways) do
         local following = self.facts:route_after(way)
-        flanked[way] = wanted
+        flanked[way], ever[way] = wanted, ever[way] or wanted
         if following and not seen[following] then
           seen[following], ports[#ports + 1] = true, following
         end
       end
     end
   end
-  return flanked
+  return flanked, ever
 end
 
 ---@param facts Facts
@@ -282,7 +284,7 @@ function Standards.of(facts)
     standards.wants_flank = list.on_demand(function(post)
       return standards:asked(post).flank == true
     end)
-    standards.always_flanked, facts.standards = standards:find_always_flanked(), standards
+    facts.standards, standards.always_flanked, standards.ever_flanked = standards, standards:find_flanked()
   end
   return facts.standards
 end
