@@ -1,7 +1,6 @@
 -- The duties of the relays that accept a request, check the route, and choose the aspect.
 local Routing = require "towerman.track.routing"
 local aspects = require "towerman.signalling.vital.aspects"
-local braking_room = require "towerman.signalling.vital.braking_room"
 local circuit = require "towerman.plant.circuit"
 local devices = require "towerman.plant.devices"
 local list = require "towerman.support.list"
@@ -71,8 +70,7 @@ local function try_braking_room(book, vital, signal, rule)
   local room = vital.braking_rooms[signal][rule]
   local near = type(room) == "table" and book:too_near_to_stop(signal, rule.speed, rule.restricting)
   for _, ways in ipairs(near and track.paths(signal.port, function(so_far)
-    local last = so_far[#so_far]
-    return near[last.to.facing] and not braking_room.leads_back(near, last.to.facing, last.from)
+    return near[so_far[#so_far].to.facing]
   end) or {}) do
     book:relay { room[1], all(track.lined(vital, ways), list.map(ways, function(way)
       local stop = near[way.to.facing or false] and way.to.facing.signal

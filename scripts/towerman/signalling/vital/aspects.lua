@@ -153,7 +153,7 @@ local function next_shows(vital, wanted, needs_room)
     local rules = vital.settings[signal].aspects
     local controls = list.map(rules, function(rule)
       return (names and names[rule[1]] or not names and not rule.restricting)
-        and all(control_name(signal, rule), not needs_room or braking_room.of(vital, signal, rule, shows_proceed)) or nil
+        and all(control_name(signal, rule), not needs_room or braking_room(vital, signal, rule, shows_proceed)) or nil
     end)
     return any(controls) * R(signal.name .. ".lamps")
   end))

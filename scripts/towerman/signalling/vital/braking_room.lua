@@ -5,7 +5,7 @@ local circuit = require "towerman.plant.circuit"
 local list = require "towerman.support.list"
 local network = require "towerman.signalling.vital.network"
 
-local braking_room = {}
+local MOST_LAPS = 4
 
 --- How much further a train needs to stop, at each port that it enters before it can.
 ---@param line Line
@@ -37,7 +37,7 @@ end
 ---@param from Port
 ---@param to Port
 ---@return boolean
-function braking_room.leads_back(within, from, to)
+local function leads_back(within, from, to)
   local ports, seen = { from }, { [from] = true }
   for _, port in ipairs(ports) do
     for _, way in ipairs(port.ways) do
@@ -50,25 +50,26 @@ function braking_room.leads_back(within, from, to)
   return seen[to] == true
 end
 
---- Closed while a train that passes a signal under one of its aspects has room to brake.
+--- A network cannot run round a loop, so it goes on in a copy of itself each time that it comes round.
 ---@param vital Vital
 ---@param signal LayoutSignal
----@param rule AspectRule
+---@param speed number?
+---@param label string
 ---@param shows_proceed fun(vital: Vital, signal: LayoutSignal): CircuitNode
 ---@return Circuit
-function braking_room.of(vital, signal, rule, shows_proceed)
-  local speed = rule.speed or rule.restricting and vital.line.trains.restricted_speed or nil
-  local label = speed and ("%s.%d"):format(signal.name, math.floor(speed * 100)) or signal.name
-  local key = label .. " BR"
-  if vital.networks[key] == nil then
-    local needed, meets_stop = braking_path(vital.line, signal, speed)
-    -- Only round a loop must the network stop where the distance stops falling. Elsewhere two paths have joined.
-    local function leads_on(port, beyond)
-      return needed[beyond] < needed[port] or not braking_room.leads_back(needed, beyond, port)
+local function lay_network(vital, signal, speed, label, shows_proceed)
+  local needed, meets_stop = braking_path(vital.line, signal, speed)
+  local laps
+  local function onward(port, beyond, lap, at)
+    if needed[beyond] < needed[port] or not leads_back(needed, beyond, port) then
+      return at(beyond)
     end
-    vital.networks[key] = meets_stop and network.new {
+    return lap == MOST_LAPS or laps[lap + 1](beyond)
+  end
+  laps = list.on_demand(function(lap)
+    return network.new {
       name = function(port)
-        return ("%s.%s.BR"):format(label, vital.routing:label(port))
+        return ("%s.%s.BR%s"):format(label, vital.routing:label(port), lap > 1 and lap or "")
       end,
       shared = function(port)
         return port == signal.port or #port.facing.ways > 1
@@ -83,13 +84,25 @@ function braking_room.of(vital, signal, rule, shows_proceed)
           local is_near = beyond and beyond ~= signal.port and needed[beyond]
           return circuit.all(vital:lined(way), beyond ~= nil or not (is_moving and piece.attributes.buffer),
             not (is_near and beyond.signal) or shows_proceed(vital, beyond.signal),
-            not (is_near and Routing.beyond(way) and leads_on(port, beyond)) or at(beyond))
+            not (is_near and Routing.beyond(way)) or onward(port, beyond, lap, at))
         end))
       end,
     }
-  end
-  vital.braking_rooms[signal][rule] = not vital.networks[key] or vital.networks[key](signal.port)
-  return vital.braking_rooms[signal][rule]
+  end)
+  return not meets_stop or laps[1](signal.port)
 end
 
-return braking_room
+--- Closed while a train that passes a signal under one of its aspects has room to brake.
+---@param vital Vital
+---@param signal LayoutSignal
+---@param rule AspectRule
+---@param shows_proceed fun(vital: Vital, signal: LayoutSignal): CircuitNode
+---@return Circuit
+return function(vital, signal, rule, shows_proceed)
+  local speed = rule.speed or rule.restricting and vital.line.trains.restricted_speed or nil
+  local label = speed and ("%s.%d"):format(signal.name, math.floor(speed * 100)) or signal.name
+  local rooms = vital.braking_rooms[signal]
+  rooms[label] = rooms[label] or lay_network(vital, signal, speed, label, shows_proceed)
+  rooms[rule] = rooms[label]
+  return rooms[rule]
+end

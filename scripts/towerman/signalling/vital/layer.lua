@@ -41,7 +41,7 @@ local all, R = circuit.all, circuit.contact
 ---@field releases table<string, Circuit[]> by lever: what works its emergency release
 ---@field rings table<Port, true> loops with no signal on them
 ---@field networks table<string, fun(port: Port): CircuitNode>
----@field braking_rooms table<LayoutSignal, table<AspectRule, Circuit>> as they are asked for
+---@field braking_rooms table<LayoutSignal, table<AspectRule|string, Circuit>> by rule and by speed, as they are asked for
 ---@field repeaters table<string, CircuitNode> by circuit, as they are asked for
 ---@field switch_supply? CircuitNode
 ---@field wired boolean

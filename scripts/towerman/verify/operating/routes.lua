@@ -97,11 +97,13 @@ end
 ---@param standard OverlapStandard
 ---@param port Port?
 ---@param wanted table<string, Position> by lever
----@param seen table<Piece, true>
----@return Way[]?
+---@param seen table<Piece|string, true> pieces and circuits
+---@return Way[]? nil if every way needs a switch wrong, or comes back to a circuit
 local function follow_overlap(facts, standard, port, wanted, seen)
   if not standard.ports[port or false] or seen[port.piece] then
     return {}
+  elseif seen[port.piece.circuit] and port.piece.circuit ~= port.facing.piece.circuit then
+    return nil
   elseif port.piece.kind == "derail" then
     return { port.ways[1] }
   end
@@ -110,7 +112,7 @@ local function follow_overlap(facts, standard, port, wanted, seen)
     if not lever or (wanted[lever] or way.position) == way.position then
       local rest = follow_overlap(facts, standard, way.to.facing,
         setmetatable({ [lever or false] = way.position }, { __index = wanted }),
-        setmetatable({ [port.piece] = true }, { __index = seen }))
+        setmetatable({ [port.piece] = true, [port.piece.circuit] = true }, { __index = seen }))
       if rest then
         return list.extend({ way }, rest)
       end
@@ -145,15 +147,16 @@ end
 
 ---@param facts Facts
 ---@param route PlannedRoute
-local function add_flanks(facts, route)
+---@param excused boolean those that a departure excuses, which are lined where they can be
+local function add_flanks(facts, route, excused)
   local standards = Standards.of(facts)
   for _, way in ipairs(route.ways) do
     for _, guard in ipairs(standards.ever_flanked[way] and standards.flank[way] or {}) do
       local piece = guard.piece
       local excuse = facts:excused("flank", { piece.name, piece.lever }) + facts:post_excused("flank", route.post)
-      if excuse == circuit.contact(false) then
+      if excused == (excuse ~= circuit.contact(false)) then
         add_need(route, { name = piece.lever, position = guard.position, way = way,
-          role = standards.wants_flank[route.post] and "flank" or "free" })
+          role = standards.wants_flank[route.post] and not excused and "flank" or "free" })
       end
     end
   end
@@ -184,8 +187,10 @@ local function plan(facts, post, ways)
   route.switches = list.map(route.needs, function(need)
     return { name = need.name, position = need.position }
   end)
-  add_flanks(facts, route)
-  return add_overlap(facts, route) and route or nil
+  add_flanks(facts, route, false)
+  local fits = add_overlap(facts, route)
+  add_flanks(facts, route, true)
+  return fits and route or nil
 end
 
 --- A signal's routes. If it has very many, these are enough to take every way and reach every exit.
