@@ -93,8 +93,9 @@ local function wire_selected(nx)
   for _, port in ipairs(routing.ports) do
     for _, way in ipairs(port.ways) do
       if has_relays(nx, way) then
-        local S = on_way(way)
-        plant:relay(S[1], nx.selected_at(port) * (S + R(routing:label(way) .. ".X") * SOUND))
+        local S, chosen = on_way(way), R(routing:label(way) .. ".X") * SOUND
+        -- Round a loop with no signal, relays that wait for each other could pass a break round for ever.
+        plant:relay(S[1], nx.vital.rings[port] and chosen + S * nx.selected_at(port) or nx.selected_at(port) * (S + chosen))
         plant:gloss(S[1], SELECTED)
       end
     end

@@ -37,7 +37,8 @@ local function wire(nx, overlap)
       if leg.demands[1] then
         call(nx, leg.demands[1], selected * leads(port))
       elseif other and other.next then
-        local lies_other = vital:corresponds(other.choice.lever, other.choice.position)
+        -- The detection, since the call itself ends the correspondence.
+        local lies_other = other.choice.lever .. LETTERS[other.choice.position][1] .. "WP"
         call(nx, leg.choice, selected * leads(port) * lies_other * ~is_open(other.next) * is_open(leg.next))
       end
     end
