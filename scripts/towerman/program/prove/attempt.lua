@@ -172,7 +172,11 @@ end
 --- The circuits alone rule out most races. Each group of relays that is left gets a search of its own.
 ---@return Verdict
 function Attempt:decide_settling()
-  local quiet, orders = {}, {}
+  local quiet, orders, aiger = {}, {}, self:call "ask_of_loops"
+  local never = aiger and abc.false_outputs(abc.start_satisfying(self.arguments.abc, aiger, self.arguments.timeout / 2))
+  if not aiger or never and not list.set(never)[false] then
+    return { result = "proved", orders = orders, cut = true }
+  end
   while true do
     local result, answer = self:ask { quiet = quiet }
     if not answer then

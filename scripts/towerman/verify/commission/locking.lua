@@ -59,7 +59,9 @@ local function approaches(book, route)
     passed[port], port = true, not way.position and not port.ways[2] and not facts.post_at[way.from] and way.from.facing or nil
   end
   for _, before in ipairs(book.routes_to[route.post] or {}) do
-    for _, way in ipairs(Script.can_precede(before, route) and before.ways or {}) do
+    -- Where a guard is excused, the plant may use another further off, which the route beyond could be holding.
+    local has_unknown_flank = book.plant.departures.flank and Standards.of(facts).ever_flanked[before.ways[#before.ways]]
+    for _, way in ipairs(not has_unknown_flank and Script.can_precede(before, route) and before.ways or {}) do
       add(way, before)
     end
   end

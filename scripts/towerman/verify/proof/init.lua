@@ -200,6 +200,13 @@ function proof.ask(plant, name, how)
   return aiger
 end
 
+--- AIGER with an output for each loop of relays. If none can be true, the plant always settles.
+---@return string? aiger none if there is no loop
+function proof.ask_of_loops()
+  local aig, outputs = settling.by_loops()
+  return outputs[1] and (aig:write(outputs, true))
+end
+
 --- Reads a counterexample to the last question.
 ---@param steps string[] the inputs of each step, as 0s and 1s
 ---@return {lines: string[], is_exact: boolean, orders: string[][]}|{moving: string[]}

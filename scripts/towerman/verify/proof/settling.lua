@@ -1,56 +1,109 @@
--- Two ways to show that a plant always settles.
+-- Three ways to show that a plant always settles.
 local Aig = require "towerman.verify.proof.aig"
 local circuit = require "towerman.plant.circuit"
 local definitions = require "towerman.plant.definitions"
 local kernel = require "towerman.kernel"
+local list = require "towerman.support.list"
+local loops = require "towerman.verify.proof.loops"
+local native = require "towerman.native"
 
 local settling = {}
 
---- The quick way, which looks at no history and so covers every order of relays.
----
---- In a settling that never ends, each relay at last stays up, stays down, or moves for ever. Inputs and tracks stay,
---- and so does a relay with a delay, which can move only one way. One that moves for ever must be able to pick when
---- down and to drop when up; one that stays must be able to. If no such choice has a relay that moves, all is well.
+--- What each relay does at last, in a settling that never ends: it stays up, stays down, or moves for ever. Inputs and
+--- tracks stay, and so does a relay with a delay, which can move only one way.
+---@class Fates
+---@field aig Aig
+---@field up table<integer, integer> literals by id
+---@field moving table<integer, integer>
+local Fates = {}
+Fates.__index = Fates
+
+---@param aig Aig
+---@param may_move fun(id: integer): boolean
+---@return Fates
+function Fates.new(aig, may_move)
+  return setmetatable({
+    aig = aig,
+    up = list.on_demand(function(id)
+      return aig:input("up:" .. kernel.name(id))
+    end),
+    moving = list.on_demand(function(id)
+      return loops.is_quick(id) and may_move(id) and aig:input("moving:" .. kernel.name(id)) or Aig.FALSE
+    end),
+  }, Fates)
+end
+
+--- Whether a circuit may be closed (or open), with a relay's own contacts as they are when it is `up`.
+---@param closed boolean
+---@param tree Circuit
+---@param own integer
+---@param up boolean
+---@return integer literal
+function Fates:may_be(closed, tree, own, up)
+  local aig, op, operand = self.aig, circuit.parts(tree)
+  if op == "front" or op == "back" then
+    local id, needs_up = kernel.find(operand), closed == (op == "front")
+    return id == own and (up == needs_up and Aig.TRUE or Aig.FALSE)
+      or aig:either(self.up[id] ~ (needs_up and 0 or 1), self.moving[id])
+  end
+  local members = {}
+  for index = 1, #operand do
+    members[index] = self:may_be(closed, operand[index], own, up)
+  end
+  return closed == (op == "series") and aig:all(members) or aig:any(members)
+end
+
+--- A relay that moves for ever must be able to pick when down and to drop when up. One that stays must be able to.
+---@param id integer
+---@return integer literal
+function Fates:is_possible(id)
+  local aig, tree, _, pick, drop = self.aig, definitions.circuit_of(id), kernel.definition(id)
+  if tree == nil then
+    return Aig.TRUE
+  end
+  local stays_up = drop > 0 and Aig.TRUE or self:may_be(true, tree, id, true)
+  local stays_down = pick > 0 and Aig.TRUE or self:may_be(false, tree, id, false)
+  local moves = self.moving[id] ~= Aig.FALSE and aig:both(self:may_be(true, tree, id, false), self:may_be(false, tree, id, true))
+  return aig:choose(self.moving[id], moves or Aig.FALSE, aig:choose(self.up[id], stays_up, stays_down))
+end
+
+--- The quickest way takes each loop of relays by itself. Of the loops that move for ever one comes first, and all that is
+--- before that one stays.
+---@return Aig
+---@return {literal: integer}[] outputs one for each loop, true for fates that its circuits do not rule out
+function settling.by_loops()
+  local aig, found, rank = Aig.new(), loops.find()
+  return aig, list.map(found, function(loop)
+    native.renew_time()
+    local fates = Fates.new(aig, function(id)
+      return rank[id] >= rank[loop[1]]
+    end)
+    local near = list.extend({}, loop)
+    for _, id in ipairs(loop) do
+      list.extend(near, list.map(kernel.contacts(id), math.abs))
+    end
+    return { literal = aig:both(aig:all(list.map(list.unique(near), function(id)
+      return fates:is_possible(id)
+    end)), aig:any(list.map(loop, function(id)
+      return fates.moving[id]
+    end))) }
+  end)
+end
+
+--- The same for the whole plant at once. Neither way looks at history, so both cover every order of relays.
 ---@param quiet table<string, true> relays that are known to come to rest
 ---@return Aig
----@return integer literal true for a choice that the circuits do not rule out
+---@return integer literal true for fates that the circuits do not rule out
 ---@return table<integer, integer> moving literals by id
 function settling.by_structure(quiet)
-  local aig, may_be_up, may_be_down, moving = Aig.new(), {}, {}, {}
+  local aig, possible, moving = Aig.new(), {}, {}
+  local fates = Fates.new(aig, function(id)
+    return not quiet[kernel.name(id)]
+  end)
   for id in definitions.each_id() do
-    local kind, pick, drop = kernel.definition(id)
-    local up = aig:input("up:" .. kernel.name(id))
-    local is_quick = kind == "relay" and pick + drop == 0 and not quiet[kernel.name(id)]
-    moving[id] = is_quick and aig:input("moving:" .. kernel.name(id)) or Aig.FALSE
-    may_be_up[id], may_be_down[id] = aig:either(up, moving[id]), aig:either(up ~ 1, moving[id])
+    possible[#possible + 1], moving[#moving + 1] = fates:is_possible(id), fates.moving[id]
   end
-
-  --- Whether a circuit may be closed (or open), with the relay's own contacts as they are when it is `up`.
-  local function may_be(closed, tree, own, up)
-    local op, operand = circuit.parts(tree)
-    if op == "front" or op == "back" then
-      local id, needs_up = kernel.find(operand), closed == (op == "front")
-      return id == own and (up == needs_up and Aig.TRUE or Aig.FALSE) or (needs_up and may_be_up or may_be_down)[id]
-    end
-    local members = {}
-    for index = 1, #operand do
-      members[index] = may_be(closed, operand[index], own, up)
-    end
-    return closed == (op == "series") and aig:all(members) or aig:any(members)
-  end
-
-  local consistent, some_moving = {}, {}
-  for id in definitions.each_id() do
-    local tree, _, pick, drop = definitions.circuit_of(id), kernel.definition(id)
-    if tree ~= nil then
-      local stays_up = drop > 0 and Aig.TRUE or may_be(true, tree, id, true)
-      local stays_down = pick > 0 and Aig.TRUE or may_be(false, tree, id, false)
-      local moves = aig:both(may_be(true, tree, id, false), may_be(false, tree, id, true))
-      consistent[#consistent + 1] = aig:choose(moving[id], moves, aig:choose(may_be_up[id], stays_up, stays_down))
-      some_moving[#some_moving + 1] = moving[id]
-    end
-  end
-  return aig, aig:both(aig:all(consistent), aig:any(some_moving)), moving
+  return aig, aig:both(aig:all(possible), aig:any(moving)), fates.moving
 end
 
 --- The exact way: a settling never ends if and only if it comes back to a state that it has been in.
