@@ -63,6 +63,10 @@ if(luaunit_status EQUAL 0)
     if(NOT ABC_PROGRAM)
         list(FILTER lua_tests EXCLUDE REGEX "/(prove|prove_random|prove_verdicts|adequacy)_test")
     endif()
+    # These spend their time in ABC, or run the same C as the others for much longer.
+    if(TOWERMAN_SANITIZE)
+        list(FILTER lua_tests EXCLUDE REGEX "/(prove_random|prove_verdicts|soak_ambush|no_harm|commission)_test")
+    endif()
     foreach(file IN LISTS lua_tests)
         string(REGEX REPLACE "^tests/(.*)_test\\.lua$" "\\1" name ${file})
         towerman_test(${name} ${LUA_PROGRAM} ${file})
@@ -78,9 +82,13 @@ foreach(folder IN LISTS scenario_folders)
     endif()
 endforeach()
 
-# Every bundled plant proves, and comes through a short soak. What they find is written to the build folder.
+# Every bundled plant proves, and comes through a short soak and its commissioning.
+# What they find is written to the build folder.
 # Under a sanitizer the siding alone is enough: the others run the same code for longer.
 set(findings --output ${PROJECT_BINARY_DIR}/findings)
+if(ABC_PROGRAM AND NOT TOWERMAN_SANITIZE)
+    set(mutation "--mutate --sample 150 --at-least 90")
+endif()
 file(GLOB plant_files CONFIGURE_DEPENDS RELATIVE ${root} ${root}/plants/*/plant.lua)
 foreach(file IN LISTS plant_files)
     string(REGEX REPLACE "^plants/(.*)/plant\\.lua$" "\\1" name ${file})
@@ -91,11 +99,12 @@ foreach(file IN LISTS plant_files)
         towerman_test(prove/${name} ${program} prove plants/${name} --timeout 600 ${findings})
     endif()
     towerman_test(soak/${name} ${program} soak plants/${name} --steps 20000 --quiet ${findings})
+    towerman_test(commission/${name} sh -c "$0 commission plants/${name} -o $1 && $0 test $1 plants/${name} --quiet $2" ${program}
+        ${PROJECT_BINARY_DIR}/commissioning/${name} "${mutation}")
     # Runs come in four kinds by turns, so an odd number of shards gives each some of all.
     towerman_test(single-faults/${name} ${program} soak plants/${name} --single-faults --shard 1/7 --quiet ${findings})
 endforeach()
 if(ABC_PROGRAM AND NOT TOWERMAN_SANITIZE)
-    towerman_test(mutate/siding ${program} test plants/siding --quiet --mutate --sample 60 --at-least 90)
     towerman_test(mutate/lines ${program} test tests/scenarios/two_way_line.scn.lua tests/scenarios/coded_line.scn.lua
         --quiet --mutate --wired-in signalling/traffic/ --wired-in signalling/train_stops --wired-in signalling/cab_signals --at-least 100)
 endif()

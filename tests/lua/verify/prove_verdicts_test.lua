@@ -79,6 +79,12 @@ for name, case in pairs {
   end
 end
 
+-- The usual induction lets two relays each be the other's reason for moving.
+function tests.test_a_harmless_mistake_is_proved_harmless()
+  local coil = "~1NWZ * (1RLP * ~1NLP * 1LR * 1T + (1RWZ + ~1NWP) * (~1NLP + 1RLP + ~1LR + ~1T))"
+  expect(prove(nx("fork", "", "1RWZ", coil)), 0, "0 refuted, 0 undecided")
+end
+
 function tests.test_the_same_plants_prove_when_sound()
   for layout in pairs(LAYOUTS) do
     expect(prove(nx(layout, "")), 0, "You may rely on this: a train that obeys its signals")

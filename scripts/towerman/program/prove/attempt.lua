@@ -10,6 +10,7 @@ local MOST_ROUNDS = 25 -- of adding the order of timers
 local HUNT_STEPS, SHORT_HUNT, LONG_HUNT = 5000, { 1, 2 }, { 3, 20 } -- and the seeds, from and to
 local FIRST_TRY_SECONDS, MOST_HUNT_SECONDS, SECONDS_ONCE_HOLLOW = 2, 20, 10
 local OUT_OF_TIME = "the time ran out (see --timeout)"
+local NOT_KEPT = "the vital circuits do not keep it: if it holds, that is only thanks to non-vital selection"
 
 ---@class Verdict
 ---@field result "proved"|"refuted"|"hollow"|"undecided"
@@ -84,10 +85,11 @@ end
 
 --- The quick way, which is enough for most rules.
 ---@param names string[]
----@param cut boolean
+---@param closely? boolean slower, and enough for more
 ---@return table<string, boolean> proved by name
-function Attempt:induct(names, cut)
-  local obligations = self:call("begin_induction", names, { cut = cut, single_faults = self.arguments.single_faults })
+function Attempt:induct(names, closely)
+  local obligations =
+    self:call("begin_induction", names, { cut = true, closely = closely, single_faults = self.arguments.single_faults })
   return induct(self.arguments, self.sandbox, obligations, self.arguments.timeout * #names)
 end
 
@@ -169,6 +171,15 @@ function Attempt:pursue(cut, among)
   return { result = "undecided", notes = { "it depends on more than the order of its timers" } }
 end
 
+--- Whether some vital relays can race while selection stands still, in whatever state.
+---@param among string[]
+---@return boolean
+function Attempt:races_if_misled(among)
+  local how = { cut = true, among = among }
+  local result, answer = self:ask(how, "hunt", FIRST_TRY_SECONDS)
+  return result == "refuted" and answer.is_exact
+end
+
 --- The circuits alone rule out most races. Each group of relays that is left gets a search of its own.
 ---@return Verdict
 function Attempt:decide_settling()
@@ -182,8 +193,14 @@ function Attempt:decide_settling()
     if not answer then
       return { result = result, orders = orders, cut = true, notes = { result == "undecided" and OUT_OF_TIME or nil } }
     end
-    local verdict = not quiet[1] and self.summary.has_selection and self:hunt() or self:pursue(false, answer.moving)
-    if verdict.result == "undecided" then
+    local verdict = not quiet[1] and self.summary.has_selection and self:hunt()
+    local is_hollow = not verdict and self.summary.has_selection and not self.summary.may_rest_on_selection
+      and self:races_if_misled(answer.moving)
+    self.deadline = math.min(self.deadline, is_hollow and os.time() + SECONDS_ONCE_HOLLOW or math.maxinteger)
+    verdict = verdict or self:pursue(false, answer.moving)
+    if verdict.result == "undecided" and is_hollow then
+      return { result = "hollow", notes = { NOT_KEPT } }
+    elseif verdict.result == "undecided" then
       list.add(verdict, "notes", "the circuits alone do not rule out a race among "
         .. table.concat(answer.moving, ", ", 1, math.min(20, #answer.moving)))
     end
@@ -214,7 +231,7 @@ function Attempt:decide()
     return whole
   elseif is_hollow then
     return { result = "hollow", notes = { whole.result == "proved" and "it holds only thanks to non-vital selection"
-      or "the vital circuits do not keep it: if it holds, that is only thanks to non-vital selection" } }
+      or NOT_KEPT } }
   end
   vital.notes = { "it holds, but perhaps only thanks to non-vital selection", vital.notes[1] }
   return whole.result == "proved" and vital or whole

@@ -42,7 +42,7 @@ local function decide_quickly(arguments, summary)
   end)
   workers.each({
     function()
-      local proved, verdicts = names[1] and attempt(arguments, summary, {}, "induct", names, true), {}
+      local proved, verdicts = names[1] and attempt(arguments, summary, {}, "induct", names), {}
       for _, name in ipairs(names) do
         verdicts[name] = proved.abc_failure and proved or proved[name] and { result = "proved", cut = true } or nil
       end
@@ -60,6 +60,20 @@ local function decide_quickly(arguments, summary)
     end
   end)
   return known
+end
+
+--- A small plant can afford a closer induction of the rules that are left.
+---@param arguments table
+---@param summary Summary
+---@param known table<string, Verdict> by goal; gains the proofs
+local function induct_closely(arguments, summary, known)
+  local names = list.map(summary.relays < MANY_RELAYS and summary.goals or {}, function(goal)
+    return not known[goal.name] and goal.name or nil
+  end)
+  local proved = names[1] and attempt(arguments, summary, {}, "induct", names, true)
+  for _, name in ipairs(names) do
+    known[name] = proved[name] and { result = "proved", cut = true } or nil
+  end
 end
 
 --- Tries a short hunt for each goal that has no verdict yet.
@@ -95,6 +109,7 @@ local function run(arguments)
   if hunt_all(arguments, summary, known) and not has_timeout then
     arguments.timeout = SECONDS_ONCE_REFUTED
   end
+  induct_closely(arguments, summary, known)
   workers.each(summary.goals, arguments.jobs, function(goal)
     if not known[goal.name] and summary.relays >= MANY_RELAYS and not arguments.quiet then
       io.stderr:write(("searching the whole plant for a breach of %s, for up to %d s\n"):format(goal.name, arguments.timeout))

@@ -74,7 +74,7 @@ local function by_place(layout, obligations)
 end
 
 ---@param plant Plant
----@param how {cut: boolean?, single_faults: boolean?}
+---@param how {cut: boolean?, single_faults: boolean?, closely: boolean?}
 ---@param build fun(view: View): {name: string, breaches: integer[]}[], Claims?
 ---@return Induction
 function Induction.new(plant, how, build)

@@ -87,6 +87,7 @@ end
 ---@field departures string[]
 ---@field unseen string[] warnings
 ---@field has_selection boolean
+---@field may_rest_on_selection boolean
 ---@field relays integer
 ---@field line? string the speed and braking that the rules take as their standard
 
@@ -120,6 +121,7 @@ function proof.goals(plant)
     departures = has_layout_rules(plant) and departures(plant) or {},
     unseen = has_layout_rules(plant) and unseen(plant) or {},
     has_selection = has_selection,
+    may_rest_on_selection = not has_layout_rules(plant) or plant.departures.selection ~= nil,
     relays = kernel.count(),
     line = has_layout_rules(plant) and Line.of(plant):describe() or nil,
   }
@@ -234,7 +236,7 @@ local induction
 --- Begins a proof of some rules by induction.
 ---@param plant Plant
 ---@param names string[]
----@param how {cut: boolean?, single_faults: boolean?}
+---@param how {cut: boolean?, single_faults: boolean?, closely: boolean?}
 ---@return integer obligations
 function proof.begin_induction(plant, names, how)
   induction = Induction.new(plant, how, function(view)

@@ -213,6 +213,26 @@ function Guesser:guess_overlaps(claims)
   end
 end
 
+--- A miswiring can leave a relay that never moves, or a route that is never signalled.
+---@param claims Claims
+function Guesser:guess_idleness(claims)
+  local plant, always = self.step.plant, { old = Aig.TRUE, new = Aig.TRUE }
+  for _, way in ipairs(claims.routes.ways) do
+    self.place = way.from.piece
+    self:never(claims.signalled[way], true)
+    self:never(claims.entered[way], true)
+  end
+  self.place = nil
+  for id in definitions.each_id() do
+    if plant.layers[id] == "vital" and list.set(kernel.contacts(id))[id] then
+      local relay = circuit.contact(kernel.name(id))
+      local moved = kernel.get(id) and ~relay or relay
+      always.trigger = self.step:before(moved)
+      self:never(always, moved)
+    end
+  end
+end
+
 --- Must follow the rules' gates, which decide what is remembered.
 ---@param step Step
 ---@param claims? Claims
@@ -236,6 +256,9 @@ return function(step, claims)
       guesser:guess_hold(claims, post)
     end
     guesser:guess_overlaps(claims)
+    if step.turns then
+      guesser:guess_idleness(claims)
+    end
     for _, clock in ipairs(claims.timed) do
       guesser.place = claims.facts.layout:find("circuit", clock.track).pieces[1]
       local flip = clock.inverted and 1 or 0

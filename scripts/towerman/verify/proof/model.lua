@@ -34,6 +34,7 @@ local list = require "towerman.support.list"
 ---@field timers Timer[]
 ---@field timer_named table<string, Timer>
 ---@field toggles Toggle[]
+---@field stable integer literal: no relay of the model is about to move
 ---@field settled integer literal: the rules are judged now, and the world may act
 local Model = {}
 Model.__index = Model
@@ -283,7 +284,7 @@ function Model:finish(orders)
     return relay.moves ~ 1
   end))
   -- Selection may still be at work when the rest is stable, so then the model chooses when to count as settled.
-  self.settled = self.cut and aig:both(stable, aig:input "free:settled") or stable
+  self.stable, self.settled = stable, self.cut and aig:both(stable, aig:input "free:settled") or stable
   self:let_world_act(orders or {})
   for _, drive in ipairs(self.pending) do
     drive()

@@ -113,13 +113,24 @@ function settling.by_search(model)
   local aig = model.aig
   local noted = aig:latch "race:noted"
   local noting, same = aig:both(aig:input "race:note", noted ~ 1), {}
-  aig:drive(noted, aig:both(aig:either(noted, noting), model.settled ~ 1))
+  aig:drive(noted, aig:both(aig:either(noted, noting), model.stable ~ 1))
   for index, relay in ipairs(model.relays) do
     local copy = aig:latch(nil)
     aig:drive(copy, aig:choose(noting, relay.value, copy))
     same[index] = aig:differ(copy, relay.value) ~ 1
   end
-  return aig:all { noted, model.settled ~ 1, aig:all(same) }
+  -- Selection that is cut loose must stand still meanwhile, and the rest must not.
+  local disturbed, changes = aig:latch(nil), {}
+  for id in definitions.each_id() do
+    if model.values[id] and model.is_free(id) then
+      local last = aig:latch(nil)
+      aig:drive(last, model.values[id])
+      changes[#changes + 1] = aig:differ(last, model.values[id])
+    end
+  end
+  local is_disturbed = aig:both(noted, aig:either(disturbed, aig:any(changes)))
+  aig:drive(disturbed, is_disturbed)
+  return aig:all { noted, model.stable ~ 1, aig:all(same), is_disturbed ~ 1 }
 end
 
 return settling

@@ -47,6 +47,7 @@ local native = require "towerman.native"
 ---@field calls_aspect table<integer, true> by id
 ---@field is_lamp table<integer, true>
 ---@field single_faults boolean
+---@field turns? table<integer, integer[]> for a closer look: when each relay first picks (by id) or drops (by -id), in bits
 ---@field acts fun(): integer gives a new act that the world may choose, one at most
 ---@field no_act integer
 ---@field victims fun(): integer
@@ -148,15 +149,43 @@ end
 --- Whether a circuit can be closed, or open, at some moment of the settling.
 ---@param tree Circuit
 ---@param closed boolean
----@param own? Member whose coil this is: it is down until that closes, and up until it opens
 ---@return integer
-function Step:may_be(tree, closed, own)
+function Step:may_be(tree, closed)
   return self:evaluate(tree, function(member, up)
-    if member == own then
-      return up == closed and Aig.FALSE or Aig.TRUE
-    end
     return up and member.ever_up or member.ever_down
   end, closed)
+end
+
+--- Whether one relay first gets to a state before another does.
+---@param first Member
+---@param first_up boolean
+---@param second Member
+---@param second_up boolean
+---@return integer
+function Step:comes_before(first, first_up, second, second_up)
+  local aig, earlier = self.aig, Aig.FALSE
+  local a, b = self.turns[first.id * (first_up and 1 or -1)], self.turns[second.id * (second_up and 1 or -1)]
+  for bit = 1, #a do
+    earlier = aig:choose(aig:differ(a[bit], b[bit]), b[bit], earlier)
+  end
+  return earlier
+end
+
+--- Whether a relay's circuit can move it: it is down until that closes, and up until it opens.
+--- If moves take turns, two cannot each be the other's reason.
+---@param own Member
+---@param tree Circuit
+---@param up boolean
+---@return integer
+function Step:can_move(own, tree, up)
+  return self:evaluate(tree, function(member, wanted)
+    if member == own then
+      return wanted == up and Aig.FALSE or Aig.TRUE
+    end
+    local ever = wanted and member.ever_up or member.ever_down
+    return self.turns and member.acted and self.aig:both(ever,
+      self.aig:either(member.acted ~ (wanted and 0 or 1), self:comes_before(member, wanted, own, up))) or ever
+  end, up)
 end
 
 function Step:sometime(tree)
@@ -233,8 +262,8 @@ function Step:constrain(member)
   if member.runs_out then
     self:implies(member.runs_out, aig:differ(coil_before, member.before), aside)
   end
-  local rises = pick == 0 and aig:both(member.dead_now ~ 1, self:may_be(tree, true, member)) or Aig.FALSE
-  local falls = drop == 0 and self:may_be(tree, false, member) or Aig.FALSE
+  local rises = pick == 0 and aig:both(member.dead_now ~ 1, self:can_move(member, tree, true)) or Aig.FALSE
+  local falls = drop == 0 and self:can_move(member, tree, false) or Aig.FALSE
   local is_quick = pick + drop == 0
   local is_motor = is_quick and self.plant.layers[id] == "field"
   for side, up in ipairs { true, false } do
@@ -263,13 +292,20 @@ function Step:finish()
 end
 
 ---@param plant Plant
----@param how {cut: boolean?, single_faults: boolean?}
+---@param how {cut: boolean?, single_faults: boolean?, closely: boolean?}
 ---@return Step
 function Step.new(plant, how)
   local aig = Aig.new()
   local step = setmetatable({ plant = plant, aig = aig, members = {}, order = {}, at_start = {} }, Step)
   step.premises, step.settled, step.single_faults = {}, {}, how.single_faults
   step.calls_aspect, step.is_lamp = {}, {}
+  step.turns = how.closely and list.on_demand(function()
+    local bits = {}
+    while 1 << #bits <= kernel.count() do
+      bits[#bits + 1] = aig:input "turn"
+    end
+    return bits
+  end) or nil
   for _, signal in ipairs(plant:list "signal") do
     circuit.each_contact(signal.proceed, function(name)
       step.is_lamp[kernel.find(name)] = true
