@@ -108,7 +108,8 @@ plant:circuits [[
 
   # ROUTE LOCKING. The east stick takes over from approach locking, and holds the switch ahead of a train that
   # is past signal 2R. A westward train does not drop it, so the switch is free as soon as that one is off 1T.
-  2ES = 2RAS * (2ES + 2TP) initially up
+  # 2T is there for the instant before its repeater drops.
+  2ES = 2RAS * (2ES + 2TP * 2T) initially up
 
   # The LOCK RELAY is up while switch 1 is free. 1TP is detector locking: no throwing it under a train. To pick,
   # the lever must agree with the last call, so one moved too early cannot throw the switch by surprise later.

@@ -7,15 +7,17 @@ local signal_line = require "signal_line"
 local SIZES = {
   full = {
     runs = 5, load_runs = 20, nx_plant = "oakland", operations = 10000, relays = 1000000, events = 1000000,
+    contacts = 1000000,
     -- The first two have about as many relays as Oakland.
     layouts = { { "crossovers", 40 }, { "sidings", 12 }, { "sidings", 40 } },
   },
   small = {
-    runs = 1, load_runs = 1, nx_plant = "siding", operations = 100, relays = 10000, events = 10000,
+    runs = 1, load_runs = 1, nx_plant = "siding", operations = 100, relays = 10000, events = 10000, contacts = 5,
     layouts = { { "crossovers", 2 }, { "sidings", 1 } },
   },
 }
 local SHAPES = { crossovers = require "layouts.ladder", sidings = (require "sidings") }
+local YARDS = "../shared/cases/yards/"
 local SPEED_SCENARIO = "../shared/cases/nxsys/irt240/speed.scn"
 
 local is_small = arg[1] == "--small" and table.remove(arg, 1)
@@ -57,7 +59,7 @@ local function saved(folder, name, text)
   return folder .. "/" .. name
 end
 
-local parts = { "instructions", "peers", "million", "layouts", "day", "loading" }
+local parts = { "instructions", "peers", "million", "layouts", "day", "loading", "proof", "mutation" }
 
 function parts.instructions()
   if is_small or not pcall(shell.read, SPEED_SCENARIO) then
@@ -150,6 +152,35 @@ function parts.loading()
     end)
     judge(("%s (towerman check: %.0f ms)"):format(name, checking * 1e3), opening * 1e3, "ms", "at most", 100)
   end
+end
+
+function parts.proof()
+  local function seconds_to_prove(plant)
+    return shell.elapsed("%s prove %s --quiet -o %s", shell.program "towerman", plant, shell.folder "proof")
+  end
+  for name in (is_small and "plants/siding/" or shell.run "ls plants/*/plant.lua"):gmatch "plants/([^/]+)/" do
+    say("%s: %.1f s", name, (seconds_to_prove(name)))
+  end
+  if is_small or not pcall(shell.read, YARDS .. "yard-50.lua") then
+    return say("the yards are left out: %s", is_small and "they have no small form" or "there is no " .. YARDS)
+  end
+  local seconds = {}
+  for _, name in ipairs { "yard-50", "yard-100", "yard-200", "liverpool-street" } do
+    seconds[name] = seconds_to_prove(YARDS .. name .. ".lua")
+    say("%s: %.1f s", name, seconds[name])
+  end
+  judge("Liverpool Street", seconds["liverpool-street"], "s", "at most", 60)
+  judge("200 switches", seconds["yard-200"], "s", "at most", 120)
+  judge("100 switches, against 50", seconds["yard-100"] / seconds["yard-50"], "times", "at most", 3)
+  judge("200 switches, against 100", seconds["yard-200"] / seconds["yard-100"], "times", "at most", 3)
+end
+
+function parts.mutation()
+  local towerman, folder, plant = shell.program "towerman", shell.folder "mutation", "plants/" .. size.nx_plant
+  local seconds, output = shell.elapsed("%s commission %s -o %s && %s test %s %s --quiet --mutate --jobs 2 --sample %s",
+    towerman, plant, folder, towerman, folder, plant, size.contacts)
+  say("%s", output:match "[^\n]*bridged contacts caught[^\n]*")
+  judge("commissioning and mutation", seconds, "s", "at most", 600)
 end
 
 local chosen = arg[1] and arg or parts

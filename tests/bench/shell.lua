@@ -52,6 +52,12 @@ function shell.seconds(command, ...)
   return user + system
 end
 
+-- The time by the clock that a command takes, in seconds, and its output.
+function shell.elapsed(command, ...)
+  local output = shell.run("LC_ALL=C bash -c %s", ("TIMEFORMAT='%%3R'; time { %s; }"):format(fill(command, ...)))
+  return tonumber(output:match "([%d.]+)\n$"), output
+end
+
 -- The least of some runs of each function. They take turns, so that all meet the same machine.
 function shell.least(runs, ...)
   local least = {}

@@ -124,8 +124,11 @@ function Guesser:guess_routes(claims, bits)
     local bit, port, piece = bits[way], way.from, way.from.piece
     self.place = piece
     -- A train lets go of its route from behind, section by section, but a signal holds all of it.
+    local hindmost = self:but_not(bit, { old = claims.routes:arriving(old, port), new = claims.routes:arriving(new, port) })
     if claims:is_inside(port) or bits == claims.signalled and not facts.post_at[port] then
-      self:never(self:but_not(bit, { old = claims.routes:arriving(old, port), new = claims.routes:arriving(new, port) }), true)
+      self:never(hindmost, true)
+    elseif bits == claims.entered and not locks and piece.circuit then
+      self:never(self:but_not(hindmost, claims.recent[piece.circuit]), true)
     end
     if locks and locks[port] then
       self:never(bit, locks[port])

@@ -183,8 +183,15 @@ function Step:can_move(own, tree, up)
       return wanted == up and Aig.FALSE or Aig.TRUE
     end
     local ever = wanted and member.ever_up or member.ever_down
-    return self.turns and member.acted and self.aig:both(ever,
-      self.aig:either(member.acted ~ (wanted and 0 or 1), self:comes_before(member, wanted, own, up))) or ever
+    if not (self.turns and member.acted) then
+      return ever
+    end
+    local aig, _, pick, drop = self.aig, kernel.definition(member.id)
+    -- A relay that is slow to come back to a state is in it only until it first moves.
+    local in_time = member.runs_out and (wanted and pick or drop) > 0
+      and aig:either(is_now(member, wanted), self:comes_before(member, not wanted, own, up) ~ 1)
+      or aig:either(member.acted ~ (wanted and 0 or 1), self:comes_before(member, wanted, own, up))
+    return aig:both(ever, in_time)
   end, up)
 end
 
