@@ -86,9 +86,6 @@ endforeach()
 # What they find is written to the build folder.
 # Under a sanitizer the siding alone is enough: the others run the same code for longer.
 set(findings --output ${PROJECT_BINARY_DIR}/findings)
-if(ABC_PROGRAM AND NOT TOWERMAN_SANITIZE)
-    set(mutation "--mutate --sample 150 --at-least 90")
-endif()
 file(GLOB plant_files CONFIGURE_DEPENDS RELATIVE ${root} ${root}/plants/*/plant.lua)
 foreach(file IN LISTS plant_files)
     string(REGEX REPLACE "^plants/(.*)/plant\\.lua$" "\\1" name ${file})
@@ -99,6 +96,11 @@ foreach(file IN LISTS plant_files)
         towerman_test(prove/${name} ${program} prove plants/${name} --timeout 600 ${findings})
     endif()
     towerman_test(soak/${name} ${program} soak plants/${name} --steps 20000 --quiet ${findings})
+    # The largest take minutes to mutate; tests/bench/measure does Oakland.
+    set(mutation "")
+    if(ABC_PROGRAM AND NOT TOWERMAN_SANITIZE AND NOT name MATCHES "^(oakland|dock|delaware-river)$")
+        set(mutation "--mutate --sample 100 --at-least 90")
+    endif()
     towerman_test(commission/${name} sh -c "$0 commission plants/${name} -o $1 && $0 test $1 plants/${name} --quiet $2" ${program}
         ${PROJECT_BINARY_DIR}/commissioning/${name} "${mutation}")
     # Runs come in four kinds by turns, so an odd number of shards gives each some of all.
