@@ -89,7 +89,9 @@ for name, wiring in pairs {
     vital:call("1", "reverse", "R")
     for _, signal in ipairs { "2R", "2La", "2Lb" } do vital:request(signal, "go" .. signal) end
     plant:instructions {
-      route = function(route) return { ask = "set go" .. route.signal .. " up", cancel = "set go" .. route.signal .. " down" } end,
+      route = function(route)
+        return { ask = "set go" .. route.signal .. " up", cancel = "set go" .. route.signal .. " down" }
+      end,
       switch = function(_, position) return { ask = position == "normal" and "set R down" or "set R up" } end,
     }]],
 } do

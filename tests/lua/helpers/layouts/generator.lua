@@ -121,7 +121,8 @@ function generator.measured(seed)
       .. (piece.kind == "switch" and roll(2) == 1 and " turnout=15mph" or "")
   end
   for _, signal in ipairs(layout.signals) do
-    signal.words = ({ "", "", " overlap", (" overlap=%dft"):format(100 * roll(12)) })[roll(4)] .. (roll(3) == 1 and " flank" or "")
+    signal.words = ({ "", "", " overlap", (" overlap=%dft"):format(100 * roll(12)) })[roll(4)]
+      .. (roll(3) == 1 and " flank" or "")
   end
   return layout
 end
@@ -132,8 +133,9 @@ FORMS.slip = FORMS.crossing
 function generator.text(layout)
   local lines = {}
   for _, piece in ipairs(layout.pieces) do
-    lines[#lines + 1] = ("%s %s %s in %s%s %s"):format(piece.kind, piece.name, FORMS[piece.kind]:format(table.unpack(piece.joints)),
-      piece.circuit, piece.lever and " lever " .. piece.lever or "", piece.words or piece.kind == "track" and "300ft" or "")
+    lines[#lines + 1] = ("%s %s %s in %s%s %s"):format(piece.kind, piece.name,
+      FORMS[piece.kind]:format(table.unpack(piece.joints)), piece.circuit, piece.lever and " lever " .. piece.lever or "",
+      piece.words or piece.kind == "track" and "300ft" or "")
   end
   for _, signal in ipairs(layout.signals) do
     lines[#lines + 1] = ("signal %s at %s into %s%s"):format(signal.name, signal.at, signal.into, signal.words or "")
