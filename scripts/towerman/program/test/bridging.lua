@@ -13,6 +13,7 @@ local workers = require "towerman.program.workers"
 ---@field cost integer
 ---@field lasting string packed: those that come to matter in a settled state
 ---@field others string packed: those that matter only for a moment, or from the start
+---@field tried? integer how many were last bridged together
 
 local LIKELIEST, TRIALS_IN_A_ROUND = 4, 200
 
@@ -112,6 +113,34 @@ local function sift(fresh, scenario, numbers)
     sift(fresh, scenario, table.move(numbers, half + 1, #numbers, 1, {})))
 end
 
+--- Tries each scenario on the contacts that are not caught yet, unless it has been tried on just those.
+---@param fresh Fresh
+---@param trials Trial[]
+---@param caught table<integer, true> gains what is found
+---@return boolean has_caught
+local function try_the_rest(fresh, trials, caught)
+  local has_caught = false
+  -- What is caught counts only from the next round on, so that the result does not depend on the number of workers.
+  for first = 1, #trials, TRIALS_IN_A_ROUND do
+    local found = {}
+    workers.each(table.move(trials, first, first + TRIALS_IN_A_ROUND - 1, 1, {}), fresh.arguments.jobs, function(trial)
+      local numbers = {}
+      for number in each_number(trial.lasting .. trial.others) do
+        numbers[#numbers + 1] = not caught[number] and number or nil
+      end
+      return { tried = #numbers, caught = #numbers ~= trial.tried and sift(fresh, trial.scenario, numbers) or {} }
+    end, function(result, trial, index)
+      trial.tried = result.tried
+      list.extend(found, result.caught)
+      show_progress(first + index - 1, #trials, "scenarios tried on the rest")
+    end)
+    for _, number in ipairs(found) do
+      caught[number], has_caught = true, true
+    end
+  end
+  return has_caught
+end
+
 ---@param arguments table
 ---@param group Result[] that passed, on one plant
 ---@param contacts Contact[]
@@ -122,23 +151,10 @@ return function(arguments, group, contacts)
   -- Loaded here, it serves every worker of every round.
   fresh:load(group[1].scenario)
   local caught = try_likeliest(fresh, trials, contacts)
-  -- What is caught counts only from the next round on, so that the result does not depend on the number of workers.
-  for first = 1, #trials, TRIALS_IN_A_ROUND do
-    local found = {}
-    workers.each(table.move(trials, first, first + TRIALS_IN_A_ROUND - 1, 1, {}), arguments.jobs, function(trial)
-      local numbers = {}
-      for number in each_number(trial.lasting .. trial.others) do
-        numbers[#numbers + 1] = not caught[number] and number or nil
-      end
-      return sift(fresh, trial.scenario, numbers)
-    end, function(numbers, _, index)
-      list.extend(found, numbers)
-      show_progress(first + index - 1, #trials, "scenarios tried on the rest")
-    end)
-    for _, number in ipairs(found) do
-      caught[number] = true
-    end
-  end
+  -- One bridge can hide another, so the rest are tried again without those that have been caught.
+  repeat
+    local has_caught = try_the_rest(fresh, trials, caught)
+  until not has_caught
   local number = 0
   return list.filter(contacts, function()
     number = number + 1
