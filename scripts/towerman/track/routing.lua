@@ -46,11 +46,11 @@ function Routing.onward(way)
 end
 
 --- The ways by which some route leaves a piece through `port`, the normal one first.
----@param port Port
+---@param port Port? none beyond an end of track
 ---@return Way[]
 function Routing:ways_out(port)
   local ways = {}
-  for _, way in ipairs(port.ways) do
+  for _, way in ipairs(port and port.ways or {}) do
     ways[#ways + 1] = self.routed[way.to] and way.back or nil
   end
   return ways

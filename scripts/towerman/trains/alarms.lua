@@ -33,14 +33,16 @@ function alarms.install(trains)
     trains:state().alarms = {}
   end, "put out every alarm")
   plant:condition("alarm [at <word>]", function(at)
-    if at and not plant:find("smashboard", at) then
+    local layout = trains.layout
+    if at and not (plant:find("smashboard", at) or layout:find("joint", at) or layout:find("circuit", at)
+      or layout:find("piece", at)) then
       plant:object("signal", at)
     end
     local found, texts = list.filter(trains:state().alarms, function(alarm)
       return not at or alarm.at:lower() == at:lower()
     end), alarms.texts(plant)
     return found[1] ~= nil, texts[1] and table.concat(texts, "; ") or "there is no alarm"
-  end, "a train has passed a signal at stop, or struck a smashboard")
+  end, "a train has passed a signal at stop, struck a smashboard, or has no way on")
   plant:register("overview", { name = "alarms", entries = function()
     return alarms.texts(plant)
   end })

@@ -4,10 +4,12 @@ local alarms = require "towerman.trains.alarms"
 local devices = require "towerman.plant.devices"
 local entry = require "towerman.trains.entry"
 local kernel = require "towerman.kernel"
+local lateness = require "towerman.trains.lateness"
 local list = require "towerman.support.list"
 local lookout = require "towerman.trains.lookout"
 local motion = require "towerman.trains.motion"
 local throttle = require "towerman.trains.throttle"
+local towerman = require "towerman.trains.towerman"
 
 local driver = {}
 
@@ -79,19 +81,26 @@ end
 ---@param trains Trains
 ---@param train Train
 function driver.end_call(trains, train)
-  local call = train.resumes and table.remove(train.calls, 1)
+  local call = train.resumes and train.calls[1]
   if call then
-    train.resumes, train.reversing = nil, train.reversing or call.reverse
-    if call.ends then
+    train.resumes, train.reversing = nil, train.reversing or towerman.turns_back(trains, train)
+    table.remove(train.calls, 1)
+    if call.forms then
+      trains:rename(train, call.forms)
+    elseif call.ends then
       trains:remove(train)
     end
   end
 end
 
+---@param trains Trains
 ---@param train Train
 ---@param now integer
-local function begin_call(train, now)
+local function begin_call(trains, train, now)
   local call = train.calls[1]
+  if call.arrive then
+    lateness.note(trains, train, call.place or list.keys(call.tracks)[1], call.arrive)
+  end
   train.resumes = math.max(now + (call.dwell or 0), call.depart or 0)
   train.held = train.held or not (call.dwell or call.depart) or nil
 end
@@ -148,12 +157,15 @@ local function plan_move(trains, train, now)
   local standing, signal = train.speed == 0 and train.rate == 0, outlook.signal
   train.at_signal = standing and signal and outlook.signal_distance < lookout.AT_SIGNAL and signal.name or nil
   if standing and outlook.is_call and outlook.distance <= throttle.NEAR_ENOUGH and not train.resumes then
-    begin_call(train, now)
+    begin_call(trains, train, now)
   elseif outlook.glance and not stopping then
     due = math.min(due, now + GLANCE_MS)
+    if standing and outlook.facing then
+      towerman.notice_facing(trains, train, outlook.facing)
+    end
   end
   if signal and not stopping then
-    due = math.min(due, trains.ask_for(train, signal, outlook.train_ahead) or due)
+    due = math.min(due, towerman.ask_for(trains, train, signal, outlook.train_ahead) or due)
   end
   local collision = motion.check_ahead(trains, train)
   return train.resumes or collision and collision < due and collision or due
@@ -173,6 +185,9 @@ function driver.drive(trains, train)
   end
   motion.catch_up(train, now)
   if motion.cross_joints(trains, train, passing) then
+    if train.due_out then
+      lateness.note(trains, train, train.due_out.place, train.due_out.time)
+    end
     return trains:remove(train)
   end
   -- Each turn after the first uses up a call.

@@ -3,6 +3,7 @@ local devices = require "towerman.plant.devices"
 local kernel = require "towerman.kernel"
 local lookout = require "towerman.trains.lookout"
 local motion = require "towerman.trains.motion"
+local towerman = require "towerman.trains.towerman"
 
 local entry = {}
 
@@ -79,9 +80,11 @@ function entry.admit(trains, train, passing)
   local port, path = trains.layout:find("joint", joint).ports[1], train.path
   if not train.overrun then
     if trains.signals_at[port] and not lookout.aspect_at(trains, train, port) then
-      trains.ask_for(train, trains.signals_at[port][1])
+      towerman.ask_for(trains, train, trains.signals_at[port][1])
       return false
     elseif trains.on[port.piece][1] or is_opposed(trains, port, {}) then
+      return false
+    elseif not trains.signals_at[port] and not towerman.accepts(trains, train) then
       return false
     end
   end

@@ -1,6 +1,7 @@
 -- Trains. They act on the plant only as real ones do, by shunting circuits and springing points, and accidents are
 -- found from where they are, never from the relays. See docs/reference/trains.md.
 local circuit = require "towerman.plant.circuit"
+local day = require "towerman.trains.day"
 local driver = require "towerman.trains.driver"
 local entry = require "towerman.trains.entry"
 local kernel = require "towerman.kernel"
@@ -47,6 +48,7 @@ local units = require "towerman.support.units"
 ---@field sees table<string, true> what its plan depends on
 ---@field cab? string
 ---@field bound_for? string the NX exit that it was last given a route to
+---@field due_out? {place: string, time: integer} when it should have left the plant
 ---@field asked? {signal: string, at: integer}
 ---@field marks table<string, any> for modules
 
@@ -54,7 +56,12 @@ local units = require "towerman.support.units"
 ---@field tracks table<string, true> any one of these circuits
 ---@field dwell? integer none means until told to go
 ---@field depart? integer not before this time
+---@field arrive? integer when it is due
+---@field place? string
+---@field preferred? string the track of its booked platform
 ---@field reverse? boolean
+---@field may_reverse? boolean if the towerman finds that the better way
+---@field forms? string its name from here on
 ---@field ends? boolean the train is taken away here
 
 ---@class Trains
@@ -120,6 +127,9 @@ function Trains.of(plant, given)
     require("towerman.trains.alarms").install(trains)
     require("towerman.trains.restoring").install(trains)
     require("towerman.trains.timetable").install(trains)
+    require("towerman.trains.towerman").install(trains)
+    require("towerman.trains.lateness").install(trains)
+    day.install(trains)
     require("towerman.trains.verbs").install(trains)
   end
   options.check(given or {}, DEFAULTS, "trains")
@@ -170,6 +180,10 @@ end
 ---@field passed integer
 ---@field tripped integer
 ---@field expected integer still in timetables
+---@field taken_over? table<string, boolean> by signal, or * for the rest
+---@field lateness? Lateness[]
+---@field clock_offset? integer the time of day at loading
+---@field is_day_running? boolean
 ---@field timetabled table<string, integer> the last number given to each timetable's trains
 
 --- A field added here is also given to the state in an old snapshot.
@@ -494,6 +508,19 @@ function Trains:remove(train)
   motion.lift(self, train)
   if train.waiting then
     entry.call_next(self, train.waiting)
+  end
+  day.check_end(self)
+end
+
+--- A train ends one service and forms another. It keeps its name if some other train has the new one.
+---@param train Train
+---@param name string
+function Trains:rename(train, name)
+  if not self:find(name) then
+    local gone = self:state().gone
+    self.named[train.name], self.named[train.name:lower()], gone[train.name:lower()] = nil, nil, true
+    self.named[name], self.named[name:lower()], gone[name:lower()] = train, train, nil
+    train.name, train.due, train.marks.lateness = name, nil, nil
   end
 end
 

@@ -22,6 +22,7 @@ local BY_ORDER = { restricting = true } -- how a driver takes a signal that he i
 ---@field signal_distance number
 ---@field train_ahead boolean before that signal
 ---@field glance boolean it is slowing for another train, which may move
+---@field facing Train|false one that has come up to it, nose to nose
 
 ---@param outlook Outlook
 ---@param distance number
@@ -94,19 +95,22 @@ end
 ---@param way Way
 ---@param distance number
 ---@return number? gap
+---@return Train? facing that train, if it heads this way
 local function room_on(trains, train, way, distance)
-  local gap
+  local gap, facing
   for _, other in ipairs(trains.on[way.from.piece]) do
     if other ~= train then
       local near, far, opposing = motion.span(trains, other, way, -distance)
       if not near or distance + far > 0 then
         -- Each of two trains that are closing has half the room.
         local room = (distance + (near or 0)) / (opposing and (other.speed > 0 or other.rate > 0) and 2 or 1)
-        gap = math.min(gap or room, room)
+        if not gap or room < gap then
+          gap, facing = room, opposing and other or nil
+        end
       end
     end
   end
-  return gap
+  return gap, facing
 end
 
 ---@param trains Trains
@@ -137,7 +141,7 @@ end
 function lookout.ahead(trains, train, watchful)
   local outlook = trains.outlook
   outlook.energy, outlook.distance, outlook.speed, outlook.brake = NONE, NONE, 0, train.brake
-  outlook.is_call, outlook.signal, outlook.train_ahead, outlook.glance = false, false, false, false
+  outlook.is_call, outlook.signal, outlook.train_ahead, outlook.glance, outlook.facing = false, false, false, false, false
   local step, heeds, sees, calls = train.path[#train.path], not train.overrun, train.sees, train.calls[1]
   local way, distance = trains.ways[step.way], step.start - train.head
   local fastest = train.speed > train.top and train.speed or train.top
@@ -149,9 +153,12 @@ function lookout.ahead(trains, train, watchful)
     if on_sight then
       sees[trains.piece_tags[piece]] = true
     end
-    local gap = there[1] and (there[2] or there[1] ~= train) and room_on(trains, train, way, distance)
+    local gap, facing
+    if there[1] and (there[2] or there[1] ~= train) then
+      gap, facing = room_on(trains, train, way, distance)
+    end
     if gap then
-      outlook.train_ahead = true
+      outlook.train_ahead, outlook.facing = true, outlook.facing or gap < 2 * SHORT_OF_TRAIN and facing or false
       if on_sight then
         slow_for(outlook, gap - SHORT_OF_TRAIN, 0)
         outlook.glance = true

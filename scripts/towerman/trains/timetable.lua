@@ -1,24 +1,23 @@
--- Services, the timetables that run them, and the towerman who sets their routes.
-local commands = require "towerman.plant.scenario.commands"
-local devices = require "towerman.plant.devices"
+-- Services, and the timetables that run them.
 local kernel = require "towerman.kernel"
 local list = require "towerman.support.list"
 local options = require "towerman.support.options"
 local phase = require "towerman.plant.phase"
 local problem = require "towerman.support.problem"
-local registry = require "towerman.plant.registry"
 local running = require "towerman.plant.running"
-local source = require "towerman.support.source"
+local suggest = require "towerman.support.suggest"
+local towerman = require "towerman.trains.towerman"
 local units = require "towerman.support.units"
 
 local timetable = {}
 
-local ASK_AGAIN_MS = 5000
-
 local SERVICE = {
   at = false, length = false, speed = false, accel = false, brake = false, class = false, calls = false, routes = false,
+  to = false, arrive = false,
 }
-local CALL = { track = false, dwell = false, depart = false, reverse = false, ends = false }
+local CALL = {
+  track = false, place = false, platform = false, dwell = false, arrive = false, depart = false, reverse = false, ends = false,
+}
 
 --- Circuits, or pieces of dark track.
 ---@param trains Trains
@@ -31,87 +30,53 @@ function timetable.tracks(trains, names)
   end))
 end
 
+--- The tracks of a place, and that of one of its platforms.
+---@param trains Trains
+---@param place string
+---@param platform? string
+---@return table<string, true> tracks
+---@return string? preferred
+---@return string name as the layout spells it
+function timetable.platforms(trains, place, platform)
+  local tracks, preferred, name, places, platforms = {}, nil, nil, {}, {}
+  for _, piece in ipairs(trains.layout.pieces) do
+    local own, number = piece.attributes.place, piece.attributes.platform
+    places[#places + 1] = type(own) == "string" and own or nil
+    if type(own) == "string" and own:lower() == tostring(place):lower() then
+      local track = piece.circuit or piece.name
+      tracks[track], name, platforms[#platforms + 1] = true, own, type(number) == "string" and number or nil
+      preferred = platform and tostring(number):lower() == tostring(platform):lower() and track or preferred
+    end
+  end
+  if not name then
+    problem.raise(nil, "no track in the layout has place=%s%s", tostring(place), suggest(tostring(place), list.unique(places)))
+  elseif platform and not preferred then
+    problem.raise(nil, "%s has no platform %s%s", name, tostring(platform),
+      platforms[1] and "; it has " .. list.phrase(list.unique(platforms), "and") or "")
+  end
+  return tracks, preferred, name
+end
+
 ---@param trains Trains
 ---@param given table
----@return Call with `depart` counted from the train's start
-local function read_call(trains, given)
+---@param automatic boolean the towerman decides which way it leaves, unless it says
+---@return Call with its times counted from the train's start
+local function read_call(trains, given, automatic)
   local call = options.merge(given, CALL, "a call")
-  return {
-    tracks = timetable.tracks(trains, call.track or problem.raise(nil, "a call needs its track")),
+  local read = {
     dwell = units.duration(call.dwell or 0),
+    arrive = call.arrive and units.duration(call.arrive) or nil,
     depart = call.depart and units.duration(call.depart) or nil,
     reverse = call.reverse or nil,
+    may_reverse = automatic and given.reverse == nil or nil,
     ends = call.ends or nil,
   }
-end
-
---- Asks an NX machine for a route to the first of some exits that a finger reaches, and leaves no knob flashing.
----@param trains Trains
----@param train Train
----@param signal string
----@param exits string[]
-local function ask_nx(trains, train, signal, exits)
-  local plant = trains.plant
-  local knob, shown = plant:find("knob", signal), plant:object("signal", signal)
-  if not knob or knob.position() == "turned" then
-    return
-  elseif plant:get(knob.name .. "NS") then
-    -- A route that the driver will not take was set for another train, which cannot get by.
-    if devices.proceed_aspect(plant, shown) and trains:is_held(train, shown) then
-      knob.act "pull"
-    end
-    return
+  if call.place then
+    read.tracks, read.preferred, read.place = timetable.platforms(trains, call.place, call.platform)
+  else
+    read.tracks = timetable.tracks(trains, call.track or problem.raise(nil, "a call needs its track, or its place"))
   end
-  knob.act "push"
-  for _, name in ipairs(exits) do
-    local exit = plant:object("exit", name)
-    if plant:get(knob.name .. "PBS") and plant:get(exit.name .. "XK") then
-      exit.act "push"
-      train.bound_for = plant:get(knob.name .. "NS") and exit.name or train.bound_for
-    end
-  end
-  if plant:get(knob.name .. "PBS") then
-    knob.act "pull"
-  end
-end
-
---- How the towerman answers a train at one signal.
----@param trains Trains
----@param signal string
----@param how any
----@return fun(train: Train)
-local function read_route(trains, signal, how)
-  if type(how) == "function" then
-    return how
-  end
-  local plant, exits = trains.plant, type(how) == "string" and { how } or type(how) == "table" and how.exits
-  local words, place = exits or how, source.user_place() or plant.place
-  if type(words) ~= "table" or not words[1] or list.filter(words, function(word)
-    return type(word) ~= "string"
-  end)[1] then
-    problem.raise(nil, "the route at %s is an exit's name, { exits = { ... } }, a list of scenario lines, or a function", signal)
-  end
-  local compiled
-  -- The knobs and verbs are known only once the script has ended.
-  plant:on_start(function()
-    compiled = not exits and list.map(how, function(line)
-      return commands.compile(plant, source.origin(line, place, false))
-    end)
-    for index = 0, exits and #exits or -1 do
-      local kind, name = index == 0 and "knob" or "exit", exits[index] or signal
-      if not plant:find(kind, name) then
-        problem.raise(place, "the route at %s: %s", signal, registry.not_found(plant, kind, name))
-      end
-    end
-  end)
-  return function(train)
-    if exits then
-      return ask_nx(trains, train, signal, exits)
-    end
-    for _, command in ipairs(compiled) do
-      command()
-    end
-  end
+  return read
 end
 
 --- Starts a train of a service.
@@ -127,15 +92,20 @@ function timetable.start(trains, name, service, build)
   }))
   train.waiting, train.service = service.at, service.name
   for index, call in ipairs(service.calls) do
-    train.calls[index] = { tracks = call.tracks, dwell = call.dwell, reverse = call.reverse, ends = call.ends }
-    train.calls[index].depart = call.depart and kernel.now() + call.depart
+    local own = {}
+    for field, value in next, call do
+      own[field] = (field == "arrive" or field == "depart") and kernel.now() + value or value
+    end
+    train.calls[index] = own
   end
+  train.due_out = service.arrive and { place = service.to, time = kernel.now() + service.arrive }
   trains:add(train)
 end
 
 --- Starts `count` trains, named NAME.1, NAME.2 and so on.
 ---@param trains Trains
----@param entry {name: string, at: string?, build: table, first: integer, every: integer, count: integer}
+---@param entry {name: string, at: string?, build: table, first: integer, every: integer, count: integer,
+--- is_single: boolean?} with `is_single` its one train has the service's own name
 function timetable.add(trains, entry)
   trains:state().expected = trains:state().expected + entry.count
   running.schedule(trains.plant, kernel.now() + entry.first, "trains.timetable", entry)
@@ -147,11 +117,11 @@ local function run_entry(trains, entry)
   local state, key = trains:state(), entry.name:lower()
   local service = entry.at and { at = entry.at, calls = {}, build = {} } or trains.plant:find("service", entry.name)
   state.expected, entry.count = state.expected - 1, entry.count - 1
-  local name
-  repeat
+  local name = entry.is_single and entry.name
+  while not name or trains:find(name) do
     state.timetabled[key] = (state.timetabled[key] or 0) + 1
     name = ("%s.%d"):format(entry.name, state.timetabled[key])
-  until not trains:find(name)
+  end
   timetable.start(trains, name, service, entry.build)
   if entry.count > 0 then
     running.schedule(trains.plant, kernel.now() + entry.every, "trains.timetable", entry)
@@ -174,50 +144,29 @@ function timetable.install(trains)
       problem.raise(nil, 'write trains:service("name", { at = ... })')
     end
     local chosen = options.merge(given, SERVICE, "service " .. name)
+    local automatic = chosen.routes == "automatic" or chosen.to and true
+    chosen.routes = chosen.routes ~= "automatic" and chosen.routes
     if type(chosen.calls or {}) ~= "table" or type(chosen.routes or {}) ~= "table" or chosen.calls and chosen.calls.track then
       problem.raise(nil, "service %s: calls is a list of tables, and routes a table by signal", name)
     end
-    local service = { name = name, build = trains.read_build(chosen), routes = {} }
+    local service = { name = name, build = trains.read_build(chosen), routes = {}, exits = {}, automatic = automatic }
+    service.to = chosen.to and trains:end_of_track(chosen.to).name or nil
+    service.arrive = chosen.arrive and units.duration(chosen.arrive) or nil
+    if automatic then
+      towerman.check_automatic(trains, name)
+    end
     service.at = trains:end_of_track(chosen.at or problem.raise(nil, "service %s needs `at`, an end of track", name)).name
     service.calls = list.map(chosen.calls or {}, function(call)
-      return read_call(trains, call)
+      return read_call(trains, call, automatic)
     end)
     for _, key in ipairs(list.keys(chosen.routes or {}, function(a, b)
       return tostring(a) < tostring(b)
     end)) do
       local signal = trains.layout:get("signal", key)
-      service.routes[signal.port.signal.name] = read_route(trains, signal.name, chosen.routes[key])
+      service.routes[signal.port.signal.name], service.exits[signal.port.signal.name] =
+        towerman.read_route(trains, signal.name, chosen.routes[key])
     end
     plant:register("service", service)
-  end
-
-  --- Has the towerman work for a train that sees a signal at stop, unless another train is first.
-  ---@param train Train
-  ---@param signal Signal
-  ---@param behind_another? boolean
-  ---@return integer? due when he will try again
-  function trains.ask_for(train, signal, behind_another)
-    local service, now = train.service and plant:find("service", train.service), kernel.now()
-    local route = service and service.routes[signal.name]
-    if not route and train.bound_for and train.bound_for ~= signal.name then
-      -- NX may have sent it by an optional route, past signals that its service does not list.
-      function route()
-        ask_nx(trains, train, signal.name, { train.bound_for })
-      end
-    end
-    if not route then
-      return nil
-    elseif not (train.asked and train.asked.signal == signal.name and now < train.asked.at + ASK_AGAIN_MS) then
-      train.asked = { signal = signal.name, at = now }
-      if not behind_another then
-        running.defer(plant, function()
-          plant.hushed = true
-          route(train)
-          plant.hushed = false
-        end)
-      end
-    end
-    return train.asked.at + ASK_AGAIN_MS
   end
 end
 

@@ -1,11 +1,14 @@
 -- The scenario words for trains.
 local driver = require "towerman.trains.driver"
+local entry = require "towerman.trains.entry"
+local kernel = require "towerman.kernel"
 local list = require "towerman.support.list"
 local lookout = require "towerman.trains.lookout"
 local motion = require "towerman.trains.motion"
 local problem = require "towerman.support.problem"
 local suggest = require "towerman.support.suggest"
 local timetable = require "towerman.trains.timetable"
+local towerman = require "towerman.trains.towerman"
 local units = require "towerman.support.units"
 local why = require "towerman.plant.why"
 
@@ -82,9 +85,10 @@ local function add_starts(trains)
     if not count or count < 1 or count > 1 and (given.every or 0) == 0 then
       problem.raise(nil, "a timetable needs a whole count above zero, and 'every' if that is more than one")
     end
-    local entry = { name = name, at = joint, build = trains.read_build(given), count = count }
-    entry.first, entry.every = given.first or 0, given.every or 0
-    timetable.add(trains, entry)
+    timetable.add(trains, {
+      name = name, at = joint, build = trains.read_build(given), count = count,
+      first = given.first or 0, every = given.every or 0,
+    })
     plant:wait(0)
   end
   plant:verb(("timetable <service> {%s, %s}"):format(TIMES, BUILD), function(service, given)
@@ -156,7 +160,8 @@ local function add_conditions(trains)
       elseif state.gone[name:lower()] then
         return ... == "gone", ("train %s has gone"):format(name)
       end
-      return state.expected == 0 and running(trains, name) or false, ("train %s has not started"):format(name)
+      local may_start = state.expected > 0 or state.is_day_running
+      return not may_start and running(trains, name) or false, ("train %s has not started"):format(name)
     end, help)
   end
   condition("stopped|moving|waiting|tripped|gone", function(train, wanted)
@@ -196,8 +201,35 @@ local function add_conditions(trains)
   plant:register("overview", { name = "trains", entries = report })
 end
 
+--- What keeps a train where it is.
+---@param trains Trains
+---@param train Train
+---@return string?
+local function waiting_for(trains, train)
+  local first = train.waiting and entry.first_in_line(trains, train.waiting)
+  local port = first and trains.layout:get("joint", train.waiting).ports[1]
+  local signal = train.at_signal or port and port.signal and port.signal.name
+  if train.wrecked or train.tripped or train.held then
+    return ("it stays until you say 'train %s %s'"):format(train.name, train.wrecked and "leaves" or "go")
+  elseif train.resumes then
+    return ("it is making a call, for %s more"):format(units.format_time(train.resumes - kernel.now()))
+  elseif first and first ~= train then
+    return ("train %s is before it"):format(first.name)
+  elseif signal then
+    return towerman.explain(trains, train, signal) or ("see 'why signal %s'"):format(signal)
+  elseif first then
+    return towerman.explain(trains, train) or "the line is occupied, or is signalled towards it"
+  elseif train.speed == 0 and train.rate == 0 then
+    return lookout.ahead(trains, train, true).train_ahead and "there is a train ahead of it" or "it is at the end of the track"
+  end
+end
+
 ---@param trains Trains
 function verbs.install(trains)
+  trains.plant:verb("why train <word>", function(name)
+    local train = running(trains, name)
+    trains.plant:say(table.concat({ "train " .. describe(trains, train), waiting_for(trains, train) }, "\n  "))
+  end, "say what a train is waiting for")
   add_starts(trains)
   add_orders(trains)
   add_conditions(trains)

@@ -16,6 +16,7 @@ local units = require "towerman.support.units"
 ---@field routing Routing
 ---@field exit_memory integer
 ---@field keys_light_lock? boolean a test key that holds a switch lights its lock light
+---@field dispatcher? Dispatcher once a train needs it
 ---@field knobs LayoutSignal[]
 ---@field has_knob table<LayoutSignal, true>
 
@@ -41,6 +42,10 @@ return function(plant, given)
   vital.layout:accept("slip", "prefer")
   panel.add_vocabulary(nx)
   add_instructions(nx)
+  function plant.dispatcher(trains)
+    nx.dispatcher = nx.dispatcher or require("towerman.signalling.nx.dispatcher").new(nx, trains)
+    return nx.dispatcher
+  end
   -- This runs after the vital layer's own, which has by then found the overlaps and flanks.
   plant:finally(function()
     plant:layer("selection", function()
