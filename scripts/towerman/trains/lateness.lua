@@ -33,7 +33,8 @@ function lateness.report(trains)
     return record.late > ON_TIME_MS and ("%s: %d min late at %s, where it was due at %s"):format(record.train,
       record.late // 60000, record.place, clock.text(record.due + (state.clock_offset or 0))) or nil
   end)
-  lines[#lines + 1] = ("%d of %s on time"):format(#records - #lines, list.count(#records, "train"))
+  lines[#lines + 1] = records[1] and ("%d of %s on time"):format(#records - #lines, list.count(#records, "train"))
+    or "no train has reached a place where it has a time to arrive"
   return lines
 end
 

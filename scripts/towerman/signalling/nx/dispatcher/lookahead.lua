@@ -3,7 +3,7 @@ local list = require "towerman.support.list"
 
 local lookahead = {}
 
-local MOST_POSITIONS = 4000
+local MOST_POSITIONS, MOST_ANSWERS = 4000, 500
 
 ---@param stand Stand
 ---@param move Move
@@ -77,10 +77,9 @@ local function clear_away(given)
   return stands, false
 end
 
---- A train with no moves is only an obstacle.
 ---@param first Stand[]
----@return boolean? can_finish nil if there are too many ways to try
-function lookahead.can_all_finish(first)
+---@return boolean? can_finish
+local function search(first)
   local seen, count, numbers = {}, 0, {}
   local function try(given)
     local stands, all_out = clear_away(given)
@@ -108,6 +107,27 @@ function lookahead.can_all_finish(first)
   if can_finish or count <= MOST_POSITIONS then
     return can_finish
   end
+end
+
+--- Waiting trains ask the same thing every few seconds, so the latest answers are kept, in a tree with a level for each train.
+local answers, answer_count = {}, 0
+
+--- A train with no moves is only an obstacle.
+---@param stands Stand[]
+---@return boolean? can_finish nil if there are too many ways to try
+function lookahead.can_all_finish(stands)
+  if answer_count >= MOST_ANSWERS then
+    answers, answer_count = {}, 0
+  end
+  local node = answers
+  for _, stand in ipairs(stands) do
+    node[stand] = node[stand] or {}
+    node = node[stand]
+  end
+  if not node.is_known then
+    node.is_known, node.can_finish, answer_count = true, search(stands), answer_count + 1
+  end
+  return node.can_finish
 end
 
 return lookahead
