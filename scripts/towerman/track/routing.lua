@@ -37,6 +37,24 @@ function Routing.beyond(way)
   return port and port.piece.circuit and port or nil
 end
 
+--- Whether points are facing, or go over with facing points that every way to them passes, as a crossover's far end does.
+---@param port Port
+---@param first Port where the ways start
+---@param within table<Port, any> the ports that they may go on to
+---@return boolean
+function Routing.follows_facing(port, first, within)
+  local ports, reached = { first }, { [first] = true }
+  for _, passed in ipairs(ports) do
+    for _, way in ipairs(passed.ways[2] and passed.piece.lever == port.piece.lever and {} or passed.ways) do
+      local beyond = way.to.facing
+      if within[beyond or false] and not reached[beyond] then
+        ports[#ports + 1], reached[beyond] = beyond, true
+      end
+    end
+  end
+  return port.ways[2] ~= nil or not reached[port]
+end
+
 --- The port that a route enters next, unless it ends here.
 ---@param way Way
 ---@return Port?

@@ -67,6 +67,19 @@ for name, case in pairs {
   end
 end
 
+function tests.test_an_overlap_may_swing_away_from_a_switch_that_is_called()
+  expect(commissioned(with_layout([[
+    track  AT west - a 3000ft
+    track  BT a - b 2000ft
+    switch 1  b - c / d in 1T
+    switch 3  f - e / c in 3T
+    track  MT f - east 2000ft
+    track  NT e - north 2000ft
+    track  ST d - south 2000ft
+    signal 2 at a into BT
+    signal 4 at b into 1T overlap=600ft]], "plant:use 'nx'"), "--panel-only"), 0, " passed, 0 failed")
+end
+
 -- Selection hides this one from the panel.
 function tests.test_a_missing_conflict_check_fails_its_relay_test()
   local plant = miswired.siding("MT.b.CP", "true")

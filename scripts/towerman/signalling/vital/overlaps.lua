@@ -75,16 +75,14 @@ end
 ---@param overlap Overlap
 ---@param within table<Port, any>
 local function find_legs(overlap, within)
-  local open, facing = {}, {}
+  local open = {}
   local function visit(port)
     open[port], overlap.legs[port], overlap.ports[#overlap.ports + 1] = true, {}, port
-    facing[port.ways[2] and port.piece.lever or false] = true
     for _, way in ipairs(port.piece.kind ~= "derail" and port.ways or {}) do
       local beyond, demand = Routing.beyond(way), demand_of(way)
       local leg = { way = way, next = within[beyond or false] and not open[beyond] and beyond or nil }
-      -- The far end of a crossover goes over with the facing end.
-      leg.choice = demand and facing[demand.lever] and demand or nil
-      leg.demands = { not leg.choice and demand or nil }
+      leg.choice = port.ways[2] and demand or nil
+      leg.demands = { demand and not Routing.follows_facing(port, overlap.fork, within) and demand or nil }
       list.add(overlap.legs, port, leg)
       if leg.next then
         list.add(overlap.into, leg.next, leg)

@@ -176,7 +176,7 @@ end
 local function try_overlap(book, route, held)
   local standard = route.holds_overlap and Standards.of(book.facts).overlap[route.exit_post]
   local fixed = standard and list.filter(held, function(one)
-    return one.need.role == "overlap" and standard.fixed[one.need.way.from] and not standard.forks[one.need.name]
+    return one.need.role == "overlap" and standard.fixed[one.need.way.from]
   end)
   if fixed and fixed[1] then
     book:trial(route.name .. " holds its overlap until its train must have stopped", function(script)

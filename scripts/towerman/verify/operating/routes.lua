@@ -137,7 +137,7 @@ local function add_overlap(facts, route)
     if standard.held and has_left and own[track] then
       return false
     elseif lever and (standard.held or way.from.ways[2]) then
-      local role = (way.from.ways[2] or standard.forks[lever]) and "free" or "overlap"
+      local role = standard.free[way.from] and "free" or "overlap"
       add_need(route, { name = lever, position = way.position, role = role, way = way, may_swing = forked })
     end
     forked = forked or way.from.ways[2] ~= nil

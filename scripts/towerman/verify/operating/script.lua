@@ -275,10 +275,16 @@ function Script:expect_held(held, duration)
   end
 end
 
---- Calls switches the other way.
+--- Calls switches the other way. An overlap may rightly swing away from one, so its facing points are called as they lie.
 ---@param held Held[]
 function Script:call_away(held)
   for _, one in ipairs(held) do
+    for _, need in ipairs(one.need.may_swing and one.route.needs or {}) do
+      local switch = need.role == "free" and need.way.from.ways[2] and self.plant:find("switch", need.name)
+      if switch and switch.power then
+        self:call(need.name, need.position)
+      end
+    end
     self:call(one.need.name, OTHER[one.need.position])
   end
 end

@@ -276,7 +276,7 @@ local function check_held_overlap(claims, post, overlap, clear, bound)
   local pending = aig:both(bound, claims:hold_overlap(post, overlap).new)
   local found = each_way(claims, follow(aig:both(bound, clear)), function(way)
     local piece = way.from.piece
-    return way.position and piece.kind ~= "derail" and not overlap.forks[piece.lever]
+    return way.position and piece.kind ~= "derail" and not overlap.free[way.from]
       and claims.view:now(facts:secured(way)) ~ 1 or Aig.FALSE
   end, spread.ways)
   list.extend(found, each_way(claims, follow(pending, true), crossed(claims, claims.cleared), spread.ways))

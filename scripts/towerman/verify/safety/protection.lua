@@ -74,7 +74,7 @@ local function check_overlap(judge, route, exit, overlap)
     local piece = way.from.piece
     if needs_vacant and not judge.memory.vacated[piece.circuit] then
       report("with %s occupied", piece.circuit)
-    elseif overlap.held and way.position and piece.kind ~= "derail" and not overlap.forks[piece.lever]
+    elseif overlap.held and way.position and piece.kind ~= "derail" and not overlap.free[way.from]
       and not judge.secured[way]() then
       report("without switch %s %s, detected and locked", piece.name, way.position)
     end

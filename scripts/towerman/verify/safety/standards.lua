@@ -1,6 +1,7 @@
 -- What the line asks of the locking: how far back a train may be unable to stop, for how long, and which track and
 -- switches lie in an overlap or on a flank. All of it comes from the layout, the trains and what the author declares.
 local Line = require "towerman.trains.line"
+local Routing = require "towerman.track.routing"
 local circuit = require "towerman.plant.circuit"
 local list = require "towerman.support.list"
 local units = require "towerman.support.units"
@@ -16,7 +17,7 @@ local units = require "towerman.support.units"
 ---@class OverlapStandard
 ---@field ports table<Port, true> that an overrunning train may enter
 ---@field fixed table<Port, true> those before any facing points
----@field forks table<string, true> the levers of its facing points, which stay free
+---@field free table<Port, true> its facing points, and those that go over with them
 ---@field held boolean false if it need only be vacant
 ---@field berth string? the circuit behind the signal
 ---@field berth_time integer for a train at line speed to stop, from entering the berth
@@ -155,9 +156,9 @@ function Standards:find_overlap(post)
   end) do
     overlap.ports[port] = true
   end
-  overlap.forks = {}
+  overlap.free = {}
   for port in next, overlap.ports do
-    overlap.forks[port.ways[2] and port.piece.lever or false] = true
+    overlap.free[port] = port.piece.lever and Routing.follows_facing(port, first, overlap.ports) or nil
   end
   local port = first
   while overlap.ports[port or false] and not overlap.fixed[port] and not port.ways[2] do
