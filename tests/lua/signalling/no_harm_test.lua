@@ -14,7 +14,13 @@ return suite]]
 
 local tests, made, ends = {}, 0, 0
 
+-- Two rare shapes are always tried: one lever on both legs of an overlap, and a ring of track on a signal's approach.
+local seeds = { 279, 1231 }
 for seed = tonumber(FIRST), tonumber(LAST) do
+  seeds[#seeds + 1] = seed
+end
+
+for _, seed in ipairs(seeds) do
   tests[("test_%04d"):format(seed)] = function()
     local plant = support.plant(("plant:layout [[\n%s\n]]\nplant:use 'nx'"):format(generator.text(generator.measured(seed))))
     local files = { ["plant.lua"] = plant, ["test.scn.lua"] = SUITE:format(seed, seed) }

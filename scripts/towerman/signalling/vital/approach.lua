@@ -115,6 +115,29 @@ local function passage(vital, signal, unchecked)
   return QS * (stayed + later_circuit(vital, "LO", truly_occupied)(port))
 end
 
+--- Walks back from a port, and finds the ways by which the walk comes round a loop.
+---@param first Port
+---@param ways_to fun(port: Port): Way[]
+---@param signal LayoutSignal at which it ends
+---@return table<Way, true> closing
+---@return Port[] all that it came to
+local function find_loops(first, ways_to, signal)
+  local closing, ports, open = {}, {}, {}
+  local function visit(port)
+    open[port], ports[#ports + 1] = true, port
+    for _, way in ipairs(ways_to(port)) do
+      local before = way.from.signal ~= signal and way.from.facing
+      closing[way] = before and open[before] or nil
+      if before and open[before] == nil and ways_to(before)[1] then
+        visit(before)
+      end
+    end
+    open[port] = false
+  end
+  visit(first)
+  return closing, ports
+end
+
 --- Closed while no train is within braking distance, on any track that the switches lead here. A train behind another
 --- signal is not coming once that signal's own approach locking has let go. Dark track can never be called clear.
 ---@param vital Vital
@@ -126,6 +149,15 @@ local function none_within_braking(vital, signal)
     return list.map(port.ways, function(back)
       return within[back.back] and back.back or nil
     end)
+  end
+  -- Relays that fed each other round a loop could stay down, or chase each other for ever. So there all the track counts.
+  local closing, ports = find_loops(nearest, ways_to, signal)
+  local function all_vacant()
+    return all(list.map(list.unique(list.map(ports, function(port)
+      return port.piece.circuit or true
+    end)), function(track)
+      return R(track ~= true and vital:vacant(track))
+    end))
   end
   local clear = network.new {
     name = function(port)
@@ -143,7 +175,8 @@ local function none_within_braking(vital, signal)
       local track = port.piece.circuit
       return all(list.map(ways_to(port), function(way)
         local before, guard = way.from.facing, way.from.signal
-        local further = guard ~= signal and before and ways_to(before)[1] and at(before) + (guard and guard.name .. "AS" or false)
+        local further = guard ~= signal and before and ways_to(before)[1]
+          and (closing[way] and all_vacant() or at(before)) + (guard and guard.name .. "AS" or false)
         local own = track ~= nil and (port == nearest or track == port.facing.piece.circuit or vital:vacant(track))
         return vital:elsewhere(way) + all(own, further or true)
       end))

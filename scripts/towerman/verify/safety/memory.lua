@@ -9,6 +9,7 @@ local list = require "towerman.support.list"
 ---@field ways Way[]
 ---@field index_of table<Piece, integer>
 ---@field first integer
+---@field left? integer when its train left the last of the track before `first`
 ---@field ends? integer for a signal put to stop: when its time is up
 ---@field second? string ... the circuit that shows passage
 ---@field entered? boolean ... whether its first circuit has been occupied
@@ -63,7 +64,7 @@ function Memory:release(still_holds)
     local move = moves[index]
     local way = move.ways[move.first]
     while way and not self:may_be_occupied(way.from.piece.circuit) do
-      move.first = move.first + 1
+      move.first, move.left = move.first + 1, math.max(move.left or math.mininteger, self.vacated[way.from.piece.circuit])
       way = move.ways[move.first]
     end
     if not way then

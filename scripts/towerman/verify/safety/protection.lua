@@ -82,7 +82,7 @@ local function check_overlap(judge, route, exit, overlap)
 end
 
 --- Whether the train of a claim must have come to a stand at its exit. A broken rail can make the berth look occupied
---- early, so the berth's own time counts only while the rest of the route is vacant.
+--- early, so the berth's own time counts only while the rest of the route is vacant, or has been released.
 ---@param judge Judge
 ---@param claim Claim
 ---@param overlap OverlapStandard
@@ -90,8 +90,8 @@ end
 local function has_stood(judge, claim, overlap)
   local memory, now = judge.memory, kernel.now()
   local since = not memory.vacated[overlap.berth] and memory.shunted[overlap.berth]
-  local wholly_in = since
-  for index = 1, since and #claim.ways or 0 do
+  local wholly_in = since and math.max(since, claim.left or since)
+  for index = claim.first, since and #claim.ways or 0 do
     local track = claim.ways[index].from.piece.circuit
     wholly_in = track == overlap.berth and wholly_in or math.max(wholly_in, memory.vacated[track] or math.maxinteger)
   end
