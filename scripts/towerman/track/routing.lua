@@ -37,22 +37,31 @@ function Routing.beyond(way)
   return port and port.piece.circuit and port or nil
 end
 
---- Whether points are facing, or go over with facing points that every way to them passes, as a crossover's far end does.
----@param port Port
----@param first Port where the ways start
----@param within table<Port, any> the ports that they may go on to
----@return boolean
-function Routing.follows_facing(port, first, within)
+--- The ports that track leads to from one, itself included.
+---@param first Port
+---@param within table<Port, any> the ports that it may go on to
+---@param lever? string it goes no further than this lever's facing points
+---@return table<Port, true>
+function Routing.reached(first, within, lever)
   local ports, reached = { first }, { [first] = true }
-  for _, passed in ipairs(ports) do
-    for _, way in ipairs(passed.ways[2] and passed.piece.lever == port.piece.lever and {} or passed.ways) do
+  for _, port in ipairs(ports) do
+    for _, way in ipairs(lever and port.ways[2] and port.piece.lever == lever and {} or port.ways) do
       local beyond = way.to.facing
       if within[beyond or false] and not reached[beyond] then
         ports[#ports + 1], reached[beyond] = beyond, true
       end
     end
   end
-  return port.ways[2] ~= nil or not reached[port]
+  return reached
+end
+
+--- Whether points are facing, or go over with facing points that every way to them passes, as a crossover's far end does.
+---@param port Port
+---@param first Port where the ways start
+---@param within table<Port, any> the ports that they may go on to
+---@return boolean
+function Routing.follows_facing(port, first, within)
+  return port.ways[2] ~= nil or not Routing.reached(first, within, port.piece.lever)[port]
 end
 
 --- The port that a route enters next, unless it ends here.

@@ -191,7 +191,7 @@ end
 ---@param blocks integer
 ---@return CircuitNode
 local function none_signalled(vital, port, blocks)
-  if blocks == 0 or not port or not vital.routing:ways_out(port)[1] then
+  if blocks == 0 or not vital.routing:ways_out(port)[1] then
     return R(true)
   end
   return vital.leaving_free(port) + vital:behind("AB" .. blocks, function(way, rest)

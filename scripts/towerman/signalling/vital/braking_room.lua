@@ -32,24 +32,6 @@ local function braking_path(line, signal, speed)
   return needed, meets_stop
 end
 
---- Whether track runs from one port to another without leaving some ports.
----@param within table<Port, any>
----@param from Port
----@param to Port
----@return boolean
-local function leads_back(within, from, to)
-  local ports, seen = { from }, { [from] = true }
-  for _, port in ipairs(ports) do
-    for _, way in ipairs(port.ways) do
-      local beyond = way.to.facing
-      if within[beyond or false] and not seen[beyond] then
-        seen[beyond], ports[#ports + 1] = true, beyond
-      end
-    end
-  end
-  return seen[to] == true
-end
-
 --- A network cannot run round a loop, so it goes on in a copy of itself each time that it comes round.
 ---@param vital Vital
 ---@param signal LayoutSignal
@@ -61,7 +43,7 @@ local function lay_network(vital, signal, speed, label, shows_proceed)
   local needed, meets_stop = braking_path(vital.line, signal, speed)
   local laps
   local function onward(port, beyond, lap, at)
-    if needed[beyond] < needed[port] or not leads_back(needed, beyond, port) then
+    if needed[beyond] < needed[port] or not Routing.reached(beyond, needed)[port] then
       return at(beyond)
     end
     return lap == MOST_LAPS or laps[lap + 1](beyond)

@@ -190,15 +190,6 @@ function Model:add_member(id)
   end
 end
 
---- A field relay that is slow and holds itself stands for something like a pair of points.
----@param plant Plant
----@param id integer
----@return boolean
-function Model.is_moving_part(plant, id)
-  local _, pick, drop = kernel.definition(id)
-  return plant.layers[id] == "field" and pick + drop > 0 and list.set(kernel.contacts(id))[id] == true
-end
-
 --- True in a settled state if the timer has begun since the settled state before.
 ---@param timer Timer
 ---@return integer literal

@@ -89,13 +89,20 @@ function Dispatcher:is_set_for(train, port, run)
     or devices.proceed_aspect(plant, plant:object("signal", name)) ~= nil
 end
 
+--- The ways under a train, from tail to head.
+---@param train Train
+---@return Way[]
+function Dispatcher:body(train)
+  return list.map(train.path, function(step)
+    return self.trains.ways[step.way]
+  end)
+end
+
 --- Where a train will come to wait.
 ---@param train Train
 ---@return {to: Stand, run: Way[], turns: boolean?}?
 function Dispatcher:outcome(train)
-  local journey, body = self:journey(train), list.map(train.path, function(step)
-    return self.trains.ways[step.way]
-  end)
+  local journey, body = self:journey(train), self:body(train)
   if train.reversing then
     body = list.map(list.reversed(body), function(way)
       return way.back
@@ -123,9 +130,7 @@ end
 ---@param train Train
 ---@return Stand
 function Dispatcher:parked(train)
-  local body = list.map(train.path, function(step)
-    return self.trains.ways[step.way]
-  end)
+  local body = self:body(train)
   return body[1] and fixed(self:journey(train):stand(body, body[#body].to.facing, 0)) or Journey.GONE
 end
 
@@ -344,9 +349,7 @@ end
 ---@return boolean
 function Dispatcher:turns_back(train)
   local journey = self:journey(train)
-  local outcome = journey:chosen(journey:drive(list.map(train.path, function(step)
-    return self.trains.ways[step.way]
-  end), nil, 1, {}))
+  local outcome = journey:chosen(journey:drive(self:body(train), nil, 1, {}))
   return outcome ~= nil and outcome.turns == true
 end
 
