@@ -190,6 +190,10 @@ function Induction:ask()
     end
   end
   self.asked[#self.asked + 1] = batch[1] and batch or nil
+  if self.any_dropped and not self.asked[1] then
+    self:reopen()
+    return self:ask()
+  end
   return batch[1] and (aig:write(outputs, true)) or nil
 end
 
@@ -210,9 +214,6 @@ function Induction:answer(never)
     else
       first.dropped, self.any_dropped = true, true
     end
-  end
-  if self.any_dropped and not (self.open[1] or self.asked[1]) then
-    self:reopen()
   end
   local met = 0
   for _, question in ipairs(self.settled) do
