@@ -140,6 +140,13 @@ function tests.test_a_race_is_refuted()
   expect(support.towerman(result.folder, "test plant-settles.scn"), 2, "race", "buzzer")
 end
 
+function tests.test_a_race_that_needs_a_dead_relay_is_refuted_with_single_faults()
+  local plant = circuits "input a\nheld = a + ~a initially up\nbuzzer = ~held * ~buzzer"
+  expect(prove(plant), 0, "proved     settles")
+  local result = expect(prove(plant, "--single-faults"), 1, "refuted    settles", "buzzer")
+  lu.assertStrContains(support.read(result.folder .. "/plant-settles.scn"), "fail relay held dead")
+end
+
 function tests.test_a_race_that_cannot_be_reached_is_no_race()
   expect(prove(circuits "input a\nstuck = a * stuck\nbuzzer = stuck * ~buzzer"), 0, "proved     settles")
 end

@@ -85,6 +85,11 @@ function tests.test_a_harmless_mistake_is_proved_harmless()
   expect(prove(nx("fork", "", "1RWZ", coil)), 0, "0 refuted, 0 undecided")
 end
 
+-- The locks of its two levers read each other, so the circuits alone allow a race.
+function tests.test_levers_that_depend_on_each_other_settle()
+  expect(prove(support.read "tests/scenarios/harm/overlap_shared_lever.lua"), 0, "proved     settles", " 0 undecided")
+end
+
 function tests.test_the_same_plants_prove_when_sound()
   for layout in pairs(LAYOUTS) do
     expect(prove(nx(layout, "")), 0, "You may rely on this: a train that obeys its signals")
@@ -111,6 +116,17 @@ function tests.test_single_faults()
   expect(prove(plant), 0)
   local result = expect(prove(plant, "--single-faults"), 1, "refuted    route-locking")
   lu.assertStrContains(support.read(result.folder .. "/plant-route-locking.scn"), "fail relay held dead")
+end
+
+-- No search can count as high as this race needs, so it is neither found nor ruled out, however quick the machine is.
+function tests.test_a_race_with_a_dead_relay_that_cannot_be_decided_is_said_to_be_left_out()
+  local lines = { "input c0", "alive = c0 + ~c0 initially up" }
+  for bit = 1, 24 do
+    lines[#lines + 1] = ("m# = c@ * ~c# + m# * (~c@ + ~c#)\nc# = ~c@ * m# + c# * (c@ + m#)"):gsub("[#@]", { ["#"] = bit, ["@"] = bit - 1 })
+  end
+  local plant = junction("DR = ahead", ("DR = ahead\nlayer field\n%s\nlayer vital\n%s\nbuzzer = c24 * ~alive * ~buzzer"):format(
+    table.concat(lines, "\n", 3), table.concat(lines, "\n", 1, 2)))
+  expect(prove(plant, "--single-faults --timeout 10"), 0, "only while no relay is dead", "a race that needs a dead relay")
 end
 
 function tests.test_the_new_rules_are_judged_in_a_scenario_only_when_asked_for()

@@ -71,14 +71,14 @@ local function finish(job)
   return status and output or nil, answer
 end
 
--- Only `pdr` can prove. A bounded search finds a counterexample sooner.
-local ENGINES = { prove = "pdr -T %d", hunt = "bmc3 -T %d" }
+-- Only `pdr` can prove; with -t it leaves latches free until it needs them. A bounded search finds a counterexample sooner.
+local ENGINES = { prove = "pdr -T %d", prove_locally = "pdr -t -T %d", hunt = "bmc3 -T %d" }
 
 --- Asks whether the one output of an AIGER model can ever be true.
 ---@param program string
 ---@param aiger string? nil if it plainly cannot
 ---@param seconds number
----@param engine? "prove"|"hunt"
+---@param engine? "prove"|"prove_locally"|"hunt"
 ---@return "proved"|"refuted"|"undecided"
 ---@return string[]? steps of a counterexample: the inputs of each, as 0s and 1s
 function abc.check(program, aiger, seconds, engine)

@@ -9,6 +9,7 @@ local shrink = require "towerman.program.shrinking"
 local MOST_ROUNDS = 25 -- of adding the order of timers
 local HUNT_STEPS, SHORT_HUNT, LONG_HUNT = 5000, { 1, 2 }, { 3, 20 } -- and the seeds, from and to
 local FIRST_TRY_SECONDS, MOST_HUNT_SECONDS, SECONDS_ONCE_HOLLOW = 2, 20, 10
+local NEARBY, SOON = { 1, 2, 4, 8 }, 16 -- distances, in contacts; rounds
 local OUT_OF_TIME = "the time ran out (see --timeout)"
 local NOT_KEPT = "the vital circuits do not keep it: if it holds, that is only thanks to non-vital selection"
 
@@ -17,6 +18,7 @@ local NOT_KEPT = "the vital circuits do not keep it: if it holds, that is only t
 ---@field notes? string[]
 ---@field orders? string[][] the orders of timers that a proof rests on
 ---@field cut? boolean it holds whatever selection does
+---@field without_faults? boolean it is proved only while no relay is dead
 ---@field lines? string[] a refutation
 ---@field is_possible? boolean there is a counterexample that the timers' lengths allow, though it was not replayed
 ---@field abc_failure? string
@@ -28,6 +30,7 @@ local NOT_KEPT = "the vital circuits do not keep it: if it holds, that is only t
 ---@field sandbox? Sandbox
 ---@field goal Goal
 ---@field deadline integer
+---@field has_hunted? boolean for a race
 local Attempt = {}
 Attempt.__index = Attempt
 
@@ -180,10 +183,43 @@ function Attempt:races_if_misled(among)
   return result == "refuted" and answer.is_exact
 end
 
+--- Tries to show that some relays soon come to rest, whatever the more distant ones have done before.
+---@param among string[]
+---@return Quiet?
+function Attempt:settle_nearby(among)
+  for _, distance in ipairs(NEARBY) do
+    local group = self:call("around", among, distance)
+    local how = { cut = true, among = group.relays, edge = group.edge, rounds = SOON }
+    local result = self:ask(how, "prove_locally", self.arguments.timeout / 3)
+    if result ~= "refuted" then
+      return result == "proved" and group or nil
+    end
+  end
+end
+
+--- Searches the whole plant for a race among some relays.
+---@param among string[]
+---@return Verdict
+function Attempt:settle_exactly(among)
+  local has_selection = self.summary.has_selection
+  local verdict = has_selection and not self.has_hunted and self:hunt()
+  local is_hollow = not verdict and has_selection and not self.summary.may_rest_on_selection and self:races_if_misled(among)
+  self.has_hunted = true
+  self.deadline = math.min(self.deadline, is_hollow and os.time() + SECONDS_ONCE_HOLLOW or math.maxinteger)
+  verdict = verdict or self:pursue(false, among)
+  if verdict.result == "undecided" and is_hollow then
+    return { result = "hollow", notes = { NOT_KEPT } }
+  elseif verdict.result == "undecided" then
+    list.add(verdict, "notes", "the circuits alone do not rule out a race among "
+      .. table.concat(among, ", ", 1, math.min(20, #among)))
+  end
+  return verdict
+end
+
 --- The circuits alone rule out most races. Each group of relays that is left gets a search of its own.
 ---@return Verdict
 function Attempt:decide_settling()
-  local quiet, orders, aiger = {}, {}, self:call "ask_of_loops"
+  local quiet, orders, aiger = {}, {}, self:call("ask_of_loops", self.arguments.single_faults)
   local never = aiger and abc.false_outputs(abc.start_satisfying(self.arguments.abc, aiger, self.arguments.timeout / 2))
   if not aiger or never and not list.set(never)[false] then
     return { result = "proved", orders = orders, cut = true }
@@ -193,22 +229,15 @@ function Attempt:decide_settling()
     if not answer then
       return { result = result, orders = orders, cut = true, notes = { result == "undecided" and OUT_OF_TIME or nil } }
     end
-    local verdict = not quiet[1] and self.summary.has_selection and self:hunt()
-    local is_hollow = not verdict and self.summary.has_selection and not self.summary.may_rest_on_selection
-      and self:races_if_misled(answer.moving)
-    self.deadline = math.min(self.deadline, is_hollow and os.time() + SECONDS_ONCE_HOLLOW or math.maxinteger)
-    verdict = verdict or self:pursue(false, answer.moving)
-    if verdict.result == "undecided" and is_hollow then
-      return { result = "hollow", notes = { NOT_KEPT } }
-    elseif verdict.result == "undecided" then
-      list.add(verdict, "notes", "the circuits alone do not rule out a race among "
-        .. table.concat(answer.moving, ", ", 1, math.min(20, #answer.moving)))
+    local group = self:settle_nearby(answer.moving)
+    if not group then
+      local verdict = self:settle_exactly(answer.moving)
+      if verdict.result ~= "proved" then
+        return verdict
+      end
+      list.extend(orders, verdict.orders)
     end
-    if verdict.result ~= "proved" then
-      return verdict
-    end
-    list.extend(quiet, answer.moving)
-    list.extend(orders, verdict.orders)
+    quiet[#quiet + 1] = group or { relays = answer.moving, edge = {} }
   end
 end
 

@@ -32,6 +32,22 @@ local function attempt(arguments, summary, goal, method, ...)
   return guarded(begun[method], begun, ...)
 end
 
+--- Whether a dead relay can start a race may hang on the timing of the whole panel. Where that cannot be decided, the
+--- rules about trains still hold in every settled state, so the report says what is left out.
+---@param arguments table
+---@param summary Summary
+---@return Verdict
+local function decide_settling(arguments, summary)
+  local verdict = attempt(arguments, summary, summary.goals[1], "decide_settling")
+  if verdict.result ~= "undecided" or not (arguments.single_faults and summary.line) then
+    return verdict
+  end
+  local sound = attempt(setmetatable({ single_faults = false }, { __index = arguments }), summary, summary.goals[1],
+    "decide_settling")
+  sound.notes, sound.without_faults = list.extend({ "only while no relay is dead; with one dead:" }, verdict.notes), true
+  return sound.result == "proved" and sound or verdict
+end
+
 --- Induction is enough for most rules. Beside it go the two questions that it does not answer.
 ---@param arguments table
 ---@param summary Summary
@@ -49,8 +65,7 @@ local function decide_quickly(arguments, summary)
       return verdicts
     end,
     function()
-      local settles = attempt(arguments, summary, summary.goals[1], "decide_settling")
-      return { settles = settles, ["signals-clear"] = guarded(find_hollow, arguments, summary) }
+      return { settles = decide_settling(arguments, summary), ["signals-clear"] = guarded(find_hollow, arguments, summary) }
     end,
   }, arguments.jobs, function(task)
     return task()

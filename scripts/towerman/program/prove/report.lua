@@ -9,6 +9,7 @@ local session = require "towerman.program.session"
 ---@field named table<string, string[]> the goals, by result
 ---@field orders string[]
 ---@field abc_failures string[]
+---@field may_race_if_dead? boolean
 ---@field on_selection string[] the goals whose proofs rest on it
 local Report = {}
 Report.__index = Report
@@ -38,6 +39,7 @@ function Report:add(goal, verdict)
   local arguments = self.arguments
   list.add(self.named, verdict.result, goal.name)
   self.abc_failures[#self.abc_failures + 1] = verdict.abc_failure
+  self.may_race_if_dead = self.may_race_if_dead or verdict.without_faults
   self.on_selection[#self.on_selection + 1] = verdict.result == "proved" and not verdict.cut and goal.name or nil
   print(("  %-9s  %-15s  %s"):format(verdict.result, goal.name, goal.says:gsub("%c", " ")))
   for _, note in ipairs(verdict.notes or {}) do
@@ -91,6 +93,7 @@ function Report:finish(warnings)
   print(self:reliance())
   print(("Left out: %s, %s%s."):format(
     self.arguments.single_faults and "stuck relays, two faults at once, an aspect raised by a dead relay"
+      .. (self.may_race_if_dead and ", a race that needs a dead relay" or "")
       or "failed relays (see --single-faults)",
     summary.line and "trains that overrun or are off the track circuits, and " or "and ",
     summary.order == "together" and "other orders of relays (see 'towerman soak')"

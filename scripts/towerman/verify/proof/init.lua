@@ -165,8 +165,10 @@ end
 ---@field cut? boolean selection is left free
 ---@field single_faults? boolean
 ---@field orders? string[][]
----@field quiet? string[] ask whether the circuits alone rule out a race, given that these relays come to rest
+---@field edge? string[] with `cut`: these are left free instead
+---@field quiet? Quiet[] ask whether the circuits alone rule out a race, given this
 ---@field among? string[] ask of a race among these relays, and those that they depend on
+---@field rounds? integer ask only whether they can go on moving for so long
 ---@field never? string ask whether this circuit can close
 
 --- The question last asked, kept to read its answer.
@@ -183,11 +185,11 @@ function proof.ask(plant, name, how)
   asked = { model = not how.quiet and Model.new(plant, how) or nil }
   local model = asked.model
   if how.quiet then
-    aig, asked.broken, asked.moving = settling.by_structure(list.set(how.quiet))
+    aig, asked.broken, asked.moving = settling.by_structure(how.quiet, Model.mortality(plant, how.single_faults))
   elseif name == "settles" then
     model:now(circuit.all(how.among or all_names(plant)))
     model:finish(how.orders)
-    asked.broken = settling.by_search(model)
+    asked.broken = how.rounds and settling.by_counting(model, how.rounds) or settling.by_search(model)
   else
     local broken = how.never and model:now(circuit.of(how.never)) or model.aig:any(build_rules(model, { name })[1].breaches)
     model:finish(how.orders)
@@ -203,11 +205,15 @@ function proof.ask(plant, name, how)
 end
 
 --- AIGER with an output for each loop of relays. If none can be true, the plant always settles.
+---@param plant Plant
+---@param single_faults? boolean
 ---@return string? aiger none if there is no loop
-function proof.ask_of_loops()
-  local aig, outputs = settling.by_loops()
+function proof.ask_of_loops(plant, single_faults)
+  local aig, outputs = settling.by_loops(Model.mortality(plant, single_faults))
   return outputs[1] and (aig:write(outputs, true))
 end
+
+proof.around = settling.around
 
 --- Reads a counterexample to the last question.
 ---@param steps string[] the inputs of each step, as 0s and 1s

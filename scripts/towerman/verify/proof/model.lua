@@ -49,6 +49,16 @@ function Model.freedom(plant, cut)
   end
 end
 
+--- Which relays a proof lets die, one at a time.
+---@param plant Plant
+---@param single_faults? boolean
+---@return fun(id: integer): boolean
+function Model.mortality(plant, single_faults)
+  return function(id)
+    return single_faults == true and plant.layers[id] == "vital"
+  end
+end
+
 ---@param id integer
 ---@return integer literal
 function Model:value(id)
@@ -158,7 +168,7 @@ function Model:coil(id)
     if tree == nil then
       self.coils[id] = pick + drop > 0 and aig:latch("coil:" .. kernel.name(id), kernel.coil(id)) or self:value(id)
       list.add(self, "toggles", { id = id, state = self.coils[id] })
-    elseif self.single_faults and self.plant.layers[id] == "vital" then
+    elseif Model.mortality(self.plant, self.single_faults)(id) then
       local dead = aig:latch("dead:" .. kernel.name(id))
       self.coils[id] = aig:both(self:now(tree), dead ~ 1)
       list.add(self, "deaths", { id = id, dead = dead })
@@ -287,11 +297,15 @@ end
 
 --- Starts from the state that the plant is in.
 ---@param plant Plant
----@param how {cut: boolean?, single_faults: boolean?}
+---@param how {cut: boolean?, edge: string[]?, single_faults: boolean?} an edge is what to cut loose, in place of selection
 ---@return Model
 function Model.new(plant, how)
   local model = setmetatable({ plant = plant, aig = Aig.new(), cut = how.cut, single_faults = how.single_faults }, Model)
-  model.is_free, model.values, model.members, model.coils = Model.freedom(plant, how.cut), {}, {}, {}
+  local edge = how.edge and list.set(how.edge)
+  model.is_free = edge and function(id)
+    return edge[kernel.name(id)] == true
+  end or Model.freedom(plant, how.cut)
+  model.values, model.members, model.coils = {}, {}, {}
   model.relays, model.timers, model.timer_named, model.toggles, model.deaths = {}, {}, {}, {}, {}
   model.remembered, model.pending, model.latched = {}, {}, {}
   return model

@@ -1,5 +1,6 @@
--- Three ways to show that a plant always settles.
+-- Ways to show that a plant always settles.
 local Aig = require "towerman.verify.proof.aig"
+local Model = require "towerman.verify.proof.model"
 local circuit = require "towerman.plant.circuit"
 local definitions = require "towerman.plant.definitions"
 local kernel = require "towerman.kernel"
@@ -15,13 +16,16 @@ local settling = {}
 ---@field aig Aig
 ---@field up table<integer, integer> literals by id
 ---@field moving table<integer, integer>
+---@field dead table<integer, integer> one at most
 local Fates = {}
 Fates.__index = Fates
 
 ---@param aig Aig
 ---@param may_move fun(id: integer): boolean
+---@param may_die fun(id: integer): boolean
 ---@return Fates
-function Fates.new(aig, may_move)
+function Fates.new(aig, may_move, may_die)
+  local victims
   return setmetatable({
     aig = aig,
     up = list.on_demand(function(id)
@@ -29,6 +33,12 @@ function Fates.new(aig, may_move)
     end),
     moving = list.on_demand(function(id)
       return loops.is_quick(id) and may_move(id) and aig:input("moving:" .. kernel.name(id)) or Aig.FALSE
+    end),
+    dead = list.on_demand(function(id)
+      victims = victims or may_die(id) and aig:one_of(kernel.count(), function(bit)
+        return aig:input("victim:" .. bit)
+      end, Aig.TRUE)
+      return may_die(id) and victims() or Aig.FALSE
     end),
   }, Fates)
 end
@@ -62,22 +72,23 @@ function Fates:is_possible(id)
     return Aig.TRUE
   end
   local stays_up = drop > 0 and Aig.TRUE or self:may_be(true, tree, id, true)
-  local stays_down = pick > 0 and Aig.TRUE or self:may_be(false, tree, id, false)
+  local stays_down = pick > 0 and Aig.TRUE or aig:either(self.dead[id], self:may_be(false, tree, id, false))
   local moves = self.moving[id] ~= Aig.FALSE and aig:both(self:may_be(true, tree, id, false), self:may_be(false, tree, id, true))
   return aig:choose(self.moving[id], moves or Aig.FALSE, aig:choose(self.up[id], stays_up, stays_down))
 end
 
 --- The quickest way takes each loop of relays by itself. Of the loops that move for ever one comes first, and all that is
 --- before that one stays.
+---@param may_die fun(id: integer): boolean
 ---@return Aig
 ---@return {literal: integer}[] outputs one for each loop, true for fates that its circuits do not rule out
-function settling.by_loops()
+function settling.by_loops(may_die)
   local aig, found, rank = Aig.new(), loops.find()
   return aig, list.map(found, function(loop)
     native.renew_time()
     local fates = Fates.new(aig, function(id)
       return rank[id] >= rank[loop[1]]
-    end)
+    end, may_die)
     local near = list.extend({}, loop)
     for _, id in ipairs(loop) do
       list.extend(near, list.map(kernel.contacts(id), math.abs))
@@ -90,20 +101,86 @@ function settling.by_loops()
   end)
 end
 
+--- Some relays that come to rest if those at their edge do.
+---@class Quiet
+---@field relays string[]
+---@field edge string[]
+
+--- Some relays with those that they read, out to a distance. Selection is not taken in.
+---@param plant Plant
+---@param names string[]
+---@param distance integer
+---@return Quiet group yet to be proved
+function settling.around(plant, names, distance)
+  local ids, depth, edge, is_selection = list.map(names, kernel.find), {}, {}, Model.freedom(plant, true)
+  for _, id in ipairs(ids) do
+    depth[id] = 0
+  end
+  for _, id in ipairs(ids) do
+    for _, read in ipairs(list.map(kernel.contacts(id), math.abs)) do
+      if not depth[read] then
+        depth[read] = depth[id] + 1
+        table.insert((depth[read] > distance or is_selection(read)) and edge or ids, read)
+      end
+    end
+  end
+  return { relays = list.map(ids, kernel.name), edge = list.map(edge, kernel.name) }
+end
+
 --- The same for the whole plant at once. Neither way looks at history, so both cover every order of relays.
----@param quiet table<string, true> relays that are known to come to rest
+---@param quiet Quiet[]
+---@param may_die fun(id: integer): boolean
 ---@return Aig
 ---@return integer literal true for fates that the circuits do not rule out
 ---@return table<integer, integer> moving literals by id
-function settling.by_structure(quiet)
+function settling.by_structure(quiet, may_die)
   local aig, possible, moving = Aig.new(), {}, {}
-  local fates = Fates.new(aig, function(id)
-    return not quiet[kernel.name(id)]
-  end)
+  local fates = Fates.new(aig, function()
+    return true
+  end, may_die)
+  local function any_moving(names)
+    return aig:any(list.map(names, function(name)
+      return fates.moving[kernel.find(name)]
+    end))
+  end
+  for _, group in ipairs(quiet) do
+    possible[#possible + 1] = aig:either(any_moving(group.edge), any_moving(group.relays) ~ 1)
+  end
   for id in definitions.each_id() do
     possible[#possible + 1], moving[#moving + 1] = fates:is_possible(id), fates.moving[id]
   end
   return aig, aig:both(aig:all(possible), aig:any(moving)), fates.moving
+end
+
+--- True in a round when a relay that is cut loose has just changed.
+---@param model Model
+---@return integer literal
+local function disturbance(model)
+  local aig, changes = model.aig, {}
+  for id in definitions.each_id() do
+    if model.values[id] and model.is_free(id) then
+      local last = aig:latch(nil)
+      aig:drive(last, model.values[id])
+      changes[#changes + 1] = aig:differ(last, model.values[id])
+    end
+  end
+  return aig:any(changes)
+end
+
+--- A limit on a settling's length is far easier to prove than that it never repeats itself, but a long one is no race.
+---@param model Model
+---@param rounds integer
+---@return integer literal true when a settling has gone on for so many rounds, undisturbed
+function settling.by_counting(model, rounds)
+  local aig = model.aig
+  local goes_on = aig:both(model.stable ~ 1, disturbance(model) ~ 1)
+  local so_long = goes_on
+  for _ = 2, rounds do
+    local before = aig:latch(nil)
+    aig:drive(before, so_long)
+    so_long = aig:both(before, goes_on)
+  end
+  return so_long
 end
 
 --- The exact way: a settling never ends if and only if it comes back to a state that it has been in.
@@ -119,16 +196,9 @@ function settling.by_search(model)
     aig:drive(copy, aig:choose(noting, relay.value, copy))
     same[index] = aig:differ(copy, relay.value) ~ 1
   end
-  -- Selection that is cut loose must stand still meanwhile, and the rest must not.
-  local disturbed, changes = aig:latch(nil), {}
-  for id in definitions.each_id() do
-    if model.values[id] and model.is_free(id) then
-      local last = aig:latch(nil)
-      aig:drive(last, model.values[id])
-      changes[#changes + 1] = aig:differ(last, model.values[id])
-    end
-  end
-  local is_disturbed = aig:both(noted, aig:either(disturbed, aig:any(changes)))
+  -- Relays that are cut loose must stand still meanwhile, and the rest must not.
+  local disturbed = aig:latch(nil)
+  local is_disturbed = aig:both(noted, aig:either(disturbed, disturbance(model)))
   aig:drive(disturbed, is_disturbed)
   return aig:all { noted, model.stable ~ 1, aig:all(same), is_disturbed ~ 1 }
 end

@@ -94,7 +94,7 @@ function Step:member(id)
     member.now, member.ever_up, member.ever_down = aig:input("now:" .. name), Aig.TRUE, Aig.TRUE
     return member
   else
-    local victim = self.single_faults and self.plant.layers[id] == "vital" and self.victims() or Aig.FALSE
+    local victim = Model.mortality(self.plant, self.single_faults)(id) and self.victims() or Aig.FALSE
     member.dead_before, member.dead_now = aig:both(victim, self.had_fault), aig:both(victim, self.has_fault)
     member.runs_out = pick + drop > 0 and aig:input("expire:" .. name) or nil
     member.expires = aig:both(self.no_act, member.runs_out or Aig.FALSE)
