@@ -122,7 +122,8 @@ end
 function tests.test_a_race_with_a_dead_relay_that_cannot_be_decided_is_said_to_be_left_out()
   local lines = { "input c0", "alive = c0 + ~c0 initially up" }
   for bit = 1, 24 do
-    lines[#lines + 1] = ("m# = c@ * ~c# + m# * (~c@ + ~c#)\nc# = ~c@ * m# + c# * (c@ + m#)"):gsub("[#@]", { ["#"] = bit, ["@"] = bit - 1 })
+    local counter_stage = "m# = c@ * ~c# + m# * (~c@ + ~c#)\nc# = ~c@ * m# + c# * (c@ + m#)"
+    lines[#lines + 1] = counter_stage:gsub("[#@]", { ["#"] = bit, ["@"] = bit - 1 })
   end
   local plant = junction("DR = ahead", ("DR = ahead\nlayer field\n%s\nlayer vital\n%s\nbuzzer = c24 * ~alive * ~buzzer"):format(
     table.concat(lines, "\n", 3), table.concat(lines, "\n", 1, 2)))
