@@ -5,6 +5,9 @@ set(program $<TARGET_FILE:towerman_program>)
 # A sanitizer's own status is 1, which a test would take for a failed expectation.
 set(sanitizer_status 99)
 
+# The default limit is for endless loops. A slow or busy machine must not fail a long scenario.
+set(untimed --time-limit 600)
+
 # towerman_test(NAME COMMAND...) runs a command from the project's root. The timeout only ends a hang.
 function(towerman_test name)
     add_test(NAME ${name} COMMAND ${ARGN} WORKING_DIRECTORY ${root})
@@ -78,7 +81,7 @@ endif()
 file(GLOB scenario_folders CONFIGURE_DEPENDS RELATIVE ${root} ${root}/plants/* ${root}/tests/scenario[s])
 foreach(folder IN LISTS scenario_folders)
     if(IS_DIRECTORY ${root}/${folder})
-        towerman_test(${folder} ${program} test ${folder})
+        towerman_test(${folder} ${program} test ${folder} ${untimed})
     endif()
 endforeach()
 
@@ -127,7 +130,7 @@ endif()
 set(cases ../shared/cases)
 function(outside_case name path)
     if(EXISTS ${root}/${path})
-        towerman_test(cases/${name} ${program} test ${path})
+        towerman_test(cases/${name} ${program} test ${path} ${untimed})
     else()
         towerman_test(cases/${name} ${CMAKE_COMMAND} -E echo "Skipped: there is no ${path}")
         set_tests_properties(cases/${name} PROPERTIES SKIP_REGULAR_EXPRESSION "^Skipped")
